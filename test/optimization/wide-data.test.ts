@@ -133,6 +133,26 @@ test('on dense rows with a weak signal, the default predicts better than a const
   expect((await model.evaluate(rows.slice(2500))).logLoss).toBeLessThan(Math.log(6));
 });
 
+test('on tall dense rows with a weak signal, the penalty that SGD chooses is about the best', async () => {
+  const { normal, uniform } = generator(4);
+  const rows = range(11_000).map(() => {
+    const features = range(300).map(normal);
+    const scores = range(6).map((k) => 0.25 * features[k] - Math.log(-Math.log(uniform())));
+    return { label: scores.indexOf(Math.max(...scores)), features };
+  });
+  const [training, test] = [rows.slice(0, 8000), rows.slice(8000)].map((part) =>
+    Dataset.from(part),
+  );
+  const model = await new LogisticRegression().fit(training);
+  expect(model.training.solver).toBe('sgd');
+  const losses: number[] = [];
+  for (const lambda of [0.03, 0.3, 3]) {
+    const exact = new LogisticRegression().setRegParam(lambda).setTolerance(1e-4);
+    losses.push((await (await exact.fit(training)).evaluate(test)).logLoss);
+  }
+  expect((await model.evaluate(test)).logLoss).toBeLessThan(1.005 * Math.min(...losses));
+});
+
 test('the same bits on any number of workers', async () => {
   const rows = texts();
   const weights: number[][] = [];

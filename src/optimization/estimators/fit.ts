@@ -19,7 +19,7 @@ import {
   STOCHASTIC_TOLERANCE,
   exactTolerance,
   noiseTolerance,
-  overfitTolerance,
+  noiseOf,
   solverFor,
 } from './solver-choice';
 import { constantMargins, startOf, type Initial, type TrainingRows } from './training-rows';
@@ -62,7 +62,7 @@ export async function fitLinear(
   // A stochastic solver would run past the point at which early stopping should stop.
   const solver = validation || initial ? 'l-bfgs' : solverFor(problem);
   const isStochastic = solver !== 'l-bfgs';
-  const first = isFinal ? guess : pathStart(problem, solver, guess);
+  const first = isFinal ? guess : pathStart(solver, guess);
   problem.penalty = penaltyOf(first, mix);
   const folding = isFinal || validation ? null : foldingOf(problem, solver, hasClasses, seed);
   const paths = await {
@@ -84,8 +84,7 @@ export async function fitLinear(
   const { best, training } = await finish(problem, paths[0], validation, {
     ...settings,
     tolerance,
-    ofOverfit:
-      isCompared || !hasClasses || settings.tolerance !== undefined ? 0 : overfitTolerance(problem),
+    ofOverfit: isCompared || !hasClasses || settings.tolerance !== undefined ? 0 : noiseOf(problem),
   });
   if (loss.ignoresShift) {
     const mean = sumOf(best.intercepts) / blocks;

@@ -7,7 +7,7 @@ import { penaltyOf, type PenaltyMix } from './penalty';
 import type { Path } from '../problem/path';
 import type { Problem } from '../problem/problem';
 import { columnSpread } from '../problem/summary';
-import { WORK, canMemorise, weightsIn, workOf, type Solver } from './solver-choice';
+import { WORK, weightsIn, workOf, type Solver } from './solver-choice';
 
 const FOLDS = 5;
 /** With more rows or more work than this, one fold tells enough. */
@@ -20,14 +20,17 @@ const PLENTY = 30;
 const FEWEST_ROWS = 2 * FOLDS;
 /** The first guess at an L2 penalty expects margins of this variance, for each bit in the choice of a class. */
 const MARGIN_VARIANCE = 10;
-/** Steps along the path: their most, and their ratio for each penalty. */
-const STEPS = { most: 12, l2: 4, l1: 2 };
-/** The part of the loss that a step must gain. SGD gains nearly this by its further passes alone. */
-const GAIN = { l2: 2e-3, l1: 2e-4, sgd: 1.5e-2 };
-/** On the way down, a stochastic solver's few passes for each λ leave its weights so many steps behind. */
-const LAG: Record<string, number> = { sdca: 0.5, sgd: 1 };
-/** Candidates need only be told apart, so they are solved roughly. */
-const ROUGH = { iterations: 60, tolerance: 1e-3 };
+/**
+ * The ratio of one candidate to the next, and the tolerance that tells the two apart. A fold has the penalty
+ * of all rows. That suits L2, a prior; L1 holds off noise, which grows as the root of the rows.
+ */
+const STEPS = {
+  l2: { ratio: 4, tolerance: 1e-3, forAllRows: 1 },
+  l1: { ratio: 2, tolerance: 1e-4, forAllRows: Math.sqrt(FOLDS / (FOLDS - 1)) },
+};
+const MOST = { steps: 12, iterations: 60 };
+/** The part of the loss that a step must gain. */
+const GAIN = 2e-3;
 
 /** A λ for these rows before any is tried, and whether trying others could matter. */
 export function firstGuess(
@@ -59,11 +62,11 @@ export function firstGuess(
 }
 
 /**
- * Where the path starts. A stochastic solver is slow to unlearn rows that a weak penalty has let it learn
- * by heart, so where there are enough weights for that, it must come from strong penalties.
+ * Where the path starts. SDCA is slow to unlearn rows that a weak penalty has let it learn by heart,
+ * so it must come from strong penalties.
  */
-export function pathStart(problem: Problem, solver: Solver, guess: number): number {
-  return solver !== 'l-bfgs' && canMemorise(problem) ? guess * STEPS.l2 ** 2 : guess;
+export function pathStart(solver: Solver, guess: number): number {
+  return solver === 'sdca' ? guess * STEPS.l2.ratio ** 2 : guess;
 }
 
 export function foldingOf(
@@ -85,11 +88,11 @@ export async function searchPenalty(
   mix: PenaltyMix,
   guess: number,
 ): Promise<number> {
-  const kind = mix.elasticNetParam > 0 ? 'l1' : 'l2';
-  const ratio = STEPS[kind];
+  const { ratio, tolerance, forAllRows } = mix.elasticNetParam > 0 ? STEPS.l1 : STEPS.l2;
+  const rough = { tolerance, iterations: MOST.iterations, holdsOut: true };
   const losses = new Map<number, number>();
   const lossAt = async (step: number): Promise<number> => {
-    const stage = { ...ROUGH, penalty: penaltyOf(guess * ratio ** step, mix), holdsOut: true };
+    const stage = { ...rough, penalty: penaltyOf(guess * ratio ** step, mix) };
     const judge = async (path: Path): Promise<number> => {
       await path.solve(stage);
       return lossOf(path);
@@ -97,16 +100,16 @@ export async function searchPenalty(
     if (!losses.has(step)) losses.set(step, sumOf(await Promise.all(paths.map(judge))));
     return losses.get(step) as number;
   };
-  const { solver } = paths[0];
-  const kept = 1 - GAIN[solver === 'sgd' ? solver : kind];
+  const kept = 1 - GAIN;
   let best = 0;
   for (const way of [-1, 1]) {
-    while (Math.abs(best) < STEPS.most && kept * (await lossAt(best)) > (await lossAt(best + way)))
+    while (Math.abs(best) < MOST.steps && kept * (await lossAt(best)) > (await lossAt(best + way)))
       best += way;
     if (best !== 0) break;
   }
   const [weaker, middle, stronger] = [-1, 0, 1].map((way) => losses.get(best + way) ?? NaN);
   const bend = weaker - 2 * middle + stronger;
   const vertex = bend > 0 ? Math.max(-0.5, Math.min(0.5, (weaker - stronger) / (2 * bend))) : 0;
-  return guess * ratio ** (best + vertex + (best < 0 ? (LAG[solver] ?? 0) : 0));
+  const lag = best < 0 ? (paths[0].lag ?? 0) : 0;
+  return guess * ratio ** (best + vertex + lag) * forAllRows;
 }

@@ -9,8 +9,7 @@ export const WORK = { small: 2e5, large: 1.5e6 };
 /** Between passes, L-BFGS takes about this many multiplications for each weight. */
 const WORK_PER_WEIGHT = 20;
 
-/** Sparse rows have at most this part of the features. */
-const SPARSE = 0.05;
+/** With more rows for each weight, a dual step on one row undoes too much of the others'. */
 const ROWS_PER_WEIGHT = 4;
 
 /** The number of weights that some row bears on. */
@@ -22,11 +21,6 @@ export function weightsIn({ summary, blocks }: Problem): number {
 export function workOf(problem: Problem): number {
   const { summary, blocks } = problem;
   return (summary.entries + summary.rows) * blocks + WORK_PER_WEIGHT * weightsIn(problem);
-}
-
-/** Whether there are weights enough to learn much of the rows by heart. */
-export function canMemorise(problem: Problem): boolean {
-  return ROWS_PER_WEIGHT * weightsIn(problem) >= problem.summary.rows;
 }
 
 export type Solver = 'l-bfgs' | 'sdca' | 'sgd';
@@ -41,8 +35,8 @@ export function solverFor(problem: Problem): Solver {
   if (penalty.l1 > 0 || (penalty.l2 === 0 && rows < 2 * numFeatures)) return 'l-bfgs';
   if (workOf(problem) <= WORK.small || summary.wildness > WILD || hasMatrices(problem))
     return 'l-bfgs';
-  // With many weights for each row, a step on one row hardly undoes the others'.
-  if (canMemorise(problem) && loss.implicitAt && penalty.l2 > 0) return 'sdca';
+  const isWide = rows <= ROWS_PER_WEIGHT * weightsIn(problem);
+  if (isWide && loss.implicitAt && penalty.l2 > 0) return 'sdca';
   return workOf(problem) > WORK.large ? 'sgd' : 'l-bfgs';
 }
 
@@ -61,17 +55,8 @@ const OF_NOISE = 0.15;
  * The chance of which rows were drawn puts a fit about weights / rows above the best, as a part of the
  * objective. What is small beside that, no held-out row can see.
  */
-function noiseOf(problem: Problem): number {
+export function noiseOf(problem: Problem): number {
   return OF_NOISE * Math.min(1, weightsIn(problem) / problem.summary.sampleSize);
-}
-
-/**
- * A stage's `ofOverfit`. What is left to gain on sparse rows is in their rare features, which unseen rows
- * hardly have. On dense rows it is in weights that every row meets.
- */
-export function overfitTolerance(problem: Problem): number {
-  const { entries, rows, usedFeatures } = problem.summary;
-  return entries <= SPARSE * rows * usedFeatures ? noiseOf(problem) : 0;
 }
 
 export function noiseTolerance(problem: Problem, isStochastic: boolean): number {

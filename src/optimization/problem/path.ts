@@ -19,6 +19,8 @@ export interface Stage {
 export interface Path {
   solver: string;
   threads: number;
+  /** Few passes hold the weights back as a penalty does: by so many steps of the way to weaker ones. */
+  lag?: number;
   solve(stage: Stage): Promise<StopReason>;
   /** The sum of the held-out rows' losses, in any unit. */
   heldOutLoss(): Promise<number>;

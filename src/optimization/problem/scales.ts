@@ -7,7 +7,8 @@
 // where a long tail has inflated it, which a sample's quantiles tell.
 //
 // Many sparse columns of varying values are taken for the words of a text, which share their units.
-// Where their values favour rare words already, as tf-idf's do, the root of the share is the eighth.
+// Where their values favour rare words already, as tf-idf's do, the root of the share is the eighth; but
+// not for an L1 penalty, under which a rare word would then hardly ever get a weight.
 import type { PackedRows } from '../../linalg/packed-rows';
 import { sumOf } from '../../linalg/sum';
 
@@ -112,6 +113,7 @@ export function scalesOf(
   moments: Moments,
   totalWeight: number,
   tails: Map<number, Tail>,
+  isForL1: boolean,
 ): Float64Array {
   const { counts, means, variances } = moments;
   const scales = new Float64Array(counts.length);
@@ -122,7 +124,7 @@ export function scalesOf(
       const size = Math.sqrt(variances[j] + means[j] ** 2);
       const common = Math.min(size * WORDS.spread, Math.max(size / WORDS.spread, words.size));
       const root = Math.sqrt(Math.sqrt(density));
-      scales[j] = common * (words.areWeighted ? Math.sqrt(root) : root) || 1;
+      scales[j] = common * (words.areWeighted && !isForL1 ? Math.sqrt(root) : root) || 1;
       continue;
     }
     const tail = tails.get(j);

@@ -73,6 +73,7 @@ export interface Summary extends LabelSummary {
   nonZeroVariances: Float64Array;
   /** As scales.ts gives them. They are worked out when first read. */
   readonly scales: Float64Array;
+  readonly l1Scales: Float64Array;
   readonly tails: Map<number, Tail>;
   readonly wildness: number;
   labelMean: number;
@@ -126,7 +127,10 @@ export async function summarize(data: Dataset<unknown>, signal?: AbortSignal): P
     nonZeroMeans: columns.means,
     nonZeroVariances: columns.variances,
     get scales() {
-      return (scales ??= scalesOf(columns, totalWeight, tails()));
+      return (scales ??= scalesOf(columns, totalWeight, tails(), false));
+    },
+    get l1Scales() {
+      return scalesOf(columns, totalWeight, tails(), true);
     },
     get tails() {
       return tails();

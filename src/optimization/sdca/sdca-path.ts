@@ -15,6 +15,8 @@ import { sdcaStep } from './sdca';
 const PASSES = { fewest: 3, most: 40 };
 /** More threads need more passes, so a thread must have this many values for each feature, or in all. */
 const PER_THREAD = { feature: 32, most: 2 ** 24 };
+/** Sparse rows have at most this part of the features, so a step on one hardly undoes the others'. */
+const SPARSE = 0.05;
 
 interface Pass {
   objective: number;
@@ -31,6 +33,7 @@ export async function sdcaPaths(
   const { seed, signal } = settings;
   const { loss, blocks, summary } = problem;
   const { rows, entries, usedFeatures } = summary;
+  const isSparse = entries <= SPARSE * rows * usedFeatures;
   const worthwhile = entries / Math.min(PER_THREAD.feature * usedFeatures, PER_THREAD.most);
   const { threads, partitions } = divisionOf(problem.data, {
     ...settings,
@@ -73,8 +76,9 @@ export async function sdcaPaths(
     return {
       solver: 'sdca',
       threads,
+      lag: isSparse ? 1 / 2 : 0,
       async solve({ penalty, holdsOut, tolerance, ofOverfit = 0, iterations, afterIteration }) {
-        const most = holdsOut ? passesForCandidate(lastL2, penalty.l2) : PASSES.most;
+        const most = holdsOut ? passesForCandidate(lastL2, penalty.l2, isSparse) : PASSES.most;
         lastL2 = penalty.l2;
         for (let done = 0; done < Math.min(iterations, most); done++) {
           const { objective, gap } = await pass(perPenalty * penalty.l2, holdsOut);
@@ -84,7 +88,8 @@ export async function sdcaPaths(
           // A stage's first pass finds in the rows the ℓ* of the last λ.
           if (done === 0 || passes < PASSES.fewest) continue;
           if (gap <= tolerance * objective) return 'converged';
-          if (gap <= ofOverfit * (unseenLoss - objective)) return 'earlyStopping';
+          // What is left to gain on sparse rows is in their rare features, which unseen rows hardly have.
+          if (isSparse && gap <= ofOverfit * (unseenLoss - objective)) return 'earlyStopping';
         }
         return 'maxIterations';
       },
@@ -94,7 +99,8 @@ export async function sdcaPaths(
   });
 }
 
-/** From a stronger penalty one pass keeps up. From none, or from a weaker one, there is noise to undo. */
-function passesForCandidate(last: number, next: number): number {
-  return next < last ? 1 : last === 0 ? 2 : 3;
+/** From a weaker penalty there is noise to undo. From a stronger one, sparse rows nearly keep up in one pass. */
+function passesForCandidate(last: number, next: number, isSparse: boolean): number {
+  if (last > 0 && next > last) return 3;
+  return last > 0 && isSparse ? 1 : 2;
 }

@@ -29,11 +29,6 @@ import { PRIOR, cumulativeL1, firstStep, type Descent, type Standardised } from 
 const NEGLIGIBLE = 3e-3;
 /** Stronger penalties than this all give a weight of 0, and this one leaves room in 32 bits. */
 const MAX_STRENGTH = 1e20;
-/**
- * For plain steps: the most λ·rows / ‖x‖², the root of a typical G, how far others may be from it, and
- * the factor on η.
- */
-const PLAIN = { weak: 0.1, prior: 3, spread: 10, boost: 10 };
 
 /** A `start` of null is zeros. */
 export function standardiseRows(
@@ -68,16 +63,14 @@ export function standardiseRows(
         throw new SplashError(`the initial weights give margins too large for 32 bits; ${advice}`);
       }
       const { squaredResidual, distance } = loss.sizesAt(startLoss);
-      const squares = meanSquares(problem, layout);
-      const G = squares.map(
+      const G = meanSquares(problem, layout).map(
         (square) => PRIOR / squaredNorm + summary.rows * squaredResidual * square,
       );
-      const boost = makePlain(G, problem, layout, squares) ? PLAIN.boost : 1;
       const setPrior = (shared: SharedVariableSet): void => {
         shared.declareArray('G', G.length, 'f32');
         shared.setArray('G', G);
       };
-      const step = boost * Math.max(1, distance) * firstStep(squaredNorm) * Math.sqrt(squaredNorm);
+      const step = Math.max(1, distance) * firstStep(squaredNorm) * Math.sqrt(squaredNorm);
       return { setPrior, step };
     },
     descent(given) {
@@ -99,35 +92,6 @@ export function standardiseRows(
     weightsOf: (v) =>
       fromLayout(layout, shape, v, penalty.l1 + penalty.l2 > 0 ? undefined : start?.slice()),
   };
-}
-
-/**
- * Where many settings of the weights fit the rows, a weak penalty in the user's units prefers the shortest.
- * Plain steps in those units head for it, while AdaGrad's long steps for rare features learn the rows by
- * heart. So there the tail's G starts large, and in the proportions of plain steps. Says whether it does.
- */
-function makePlain(
-  G: Float64Array,
-  problem: Problem,
-  layout: Layout,
-  squares: Float64Array,
-): boolean {
-  const { penalty, blocks, summary } = problem;
-  const { head, tail, scales } = layout;
-  if (penalty.l2 === 0 || penalty.factors || tail * blocks < summary.rows) return false;
-  let [logSum, norm] = [0, 0];
-  for (let slot = head; slot < head + tail; slot++) {
-    logSum += squares[slot] * Math.log(scales[slot]);
-    norm += squares[slot];
-  }
-  // In the user's units, about a row's length.
-  const typical = Math.exp(logSum / norm);
-  if (norm < 1 / 2 || penalty.l2 * summary.rows > PLAIN.weak * typical ** 2) return false;
-  for (let slot = head; slot < head + tail; slot++) {
-    const ratio = Math.min(PLAIN.spread, Math.max(1 / PLAIN.spread, (typical / scales[slot]) ** 2));
-    G[slot] += (PLAIN.prior * ratio) ** 2;
-  }
-  return true;
 }
 
 /** As `SlotPenalty`, but with the tail's strengths divided by each slot's density. */

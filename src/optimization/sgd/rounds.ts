@@ -15,6 +15,8 @@ export interface SgdSettings {
 
 /** Rounds over which the step size falls to zero. */
 export interface Cycle {
+  /** Whether to go back to the start first. */
+  isFresh: boolean;
   rounds: number;
   penalty: Penalty;
   holdsOut: boolean;
@@ -22,7 +24,7 @@ export interface Cycle {
   afterRound(event: { loss: number; threads: number; trials?: Trial[] }): unknown;
 }
 
-/** Gives the rows with their variables, and what runs a cycle on from wherever those are. */
+/** Gives the rows with their variables, and what runs a cycle. */
 export async function startSgd<Row extends { weight?: number }>(
   job: Standardised<Row>,
   rows: number,
@@ -31,7 +33,6 @@ export async function startSgd<Row extends { weight?: number }>(
   const rdd = new ParametrizedRDD(job.rows).setLossFactory(job.loss(false)).setSignal(signal);
   rdd.updateSharedVariable(job.setStart);
   const { setPrior, step } = await job.scalesOf(async () => (await rdd.evaluateLoss()) / rows);
-  rdd.updateSharedVariable(setPrior);
   const conf = new SplashConf()
     .set('max.thread.num', threads)
     .set('auto.thread', autoThread)
@@ -40,7 +41,11 @@ export async function startSgd<Row extends { weight?: number }>(
     .set('seed', seed);
   let lastLoss = Infinity;
 
-  async function run({ rounds, penalty, holdsOut, afterRound }: Cycle): Promise<void> {
+  async function run({ isFresh, rounds, penalty, holdsOut, afterRound }: Cycle): Promise<void> {
+    if (isFresh) {
+      rdd.updateSharedVariable(job.setStart).updateSharedVariable(setPrior);
+      lastLoss = Infinity;
+    }
     rdd.onProgress(({ threads: used, trials }) => {
       lastLoss = rdd.getSharedVariable().get('loss') / (rows * dataPerIteration);
       const tried = trials?.map((trial) => ({ ...trial, loss: job.unit * trial.loss }));

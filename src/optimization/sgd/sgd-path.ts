@@ -1,5 +1,8 @@
 // SGD that knows when to stop. It runs cycles, each twice as long as the last. The objective's excess
 // falls at least as 1 / passes, so what a cycle has gained bounds what is left to gain.
+//
+// Each candidate for λ starts from zeros. One that went on from another would look better for its further
+// passes alone, whichever way λ had gone.
 import type { FloatArray } from '../../linalg/typed-arrays';
 import type { RunSettings } from '../../model/trainer';
 import { foldsOf, type Folding } from '../problem/folds';
@@ -10,9 +13,9 @@ import { standardiseRows } from './margin-descent';
 import { startSgd } from './rounds';
 
 /** The passes of the first cycle, and of the only one while rows are held out. */
-const FIRST_CYCLE = 2;
+const FIRST_CYCLE = 4;
 /** SGD that has not arrived after this many passes is too slow for the problem. */
-const MAX_PASSES = 62;
+const MAX_PASSES = 60;
 
 /** A path of SGD for each fold, from zeros. */
 export async function sgdPaths(
@@ -29,29 +32,31 @@ export async function sgdPaths(
   for (const rows of await foldsOf(job.rows, folding, signal)) {
     const { rdd, run } = await startSgd({ ...job, rows }, problem.summary.rows, fixed);
     const v = (): FloatArray => rdd.getSharedVariable().array('v').readOnlyView();
-    // The first pass meets every row unseen.
-    let unseenLoss: number | undefined;
+    let isStarted = false;
     paths.push({
       solver: 'sgd',
       threads,
-      async solve({ penalty, holdsOut, tolerance, ofOverfit = 0, iterations, afterIteration }) {
+      lag: 1,
+      async solve({ penalty, holdsOut, tolerance, iterations, afterIteration }) {
         const penaltyAt = job.penaltyOf(penalty);
-        const isSearched = unseenLoss !== undefined;
         let objective = Infinity;
         const afterRound = ({ loss }: { loss: number }): void => {
-          unseenLoss ??= loss;
           if (!holdsOut) void afterIteration?.((objective = loss + penaltyAt(v())));
         };
         const most = Math.min(iterations, holdsOut ? FIRST_CYCLE : MAX_PASSES);
         for (let done = 0, rounds = FIRST_CYCLE; done < most; done += rounds, rounds *= 2) {
           const before = objective;
           const passes = Math.min(rounds, most - done);
-          await run({ rounds: passes, penalty, holdsOut, afterRound });
-          // A cycle after the search is as long as those that held-out rows have judged.
-          const bound = isSearched ? objective : Infinity;
-          const left = done > 0 ? (Math.abs(before - objective) * done) / passes : bound;
-          if (left <= tolerance * objective) return 'converged';
-          if (left <= ofOverfit * ((unseenLoss ?? 0) - objective)) return 'earlyStopping';
+          await run({
+            isFresh: holdsOut || !isStarted,
+            rounds: passes,
+            penalty,
+            holdsOut,
+            afterRound,
+          });
+          isStarted = true;
+          const left = (Math.abs(before - objective) * done) / passes;
+          if (done > 0 && left <= tolerance * objective) return 'converged';
         }
         return 'maxIterations';
       },

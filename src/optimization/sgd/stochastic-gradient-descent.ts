@@ -54,6 +54,7 @@ export class StochasticGradientDescent extends Optimizer {
       const { rdd, run } = await startSgd(job, summary.rows, { ...settings, threads });
       const history: number[] = [];
       await run({
+        isFresh: true,
         rounds: iterations,
         penalty,
         holdsOut: false,

@@ -79,6 +79,7 @@ export class MeanLoss {
   private readonly matrixRows: number;
   private last: Pass | undefined;
   private curvature: Curvature | undefined;
+  private moments: Pick<Geometry, 'squares' | 'densities'> | undefined;
 
   constructor(
     private readonly problem: AnyProblem,
@@ -228,8 +229,11 @@ export class MeanLoss {
   private geometry(penalty: Geometry['penalty']): Geometry {
     const { problem, layout, shape } = this;
     const { nonZeros, rows } = problem.summary;
-    const densities = new Float64Array(layout.columns).map((j) => nonZeros[j] / rows);
-    return { shape, squares: meanSquares(problem, layout), densities, penalty };
+    this.moments ??= {
+      squares: meanSquares(problem, layout),
+      densities: new Float64Array(layout.columns).map((j) => nonZeros[j] / rows),
+    };
+    return { shape, ...this.moments, penalty };
   }
 
   private preconditioner(penalty: Penalty, terms: Geometry['penalty']): Preconditioner {

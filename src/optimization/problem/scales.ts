@@ -36,7 +36,7 @@ const TYPICAL = { quantile: 0.85, most: 1.5 };
 /** Fewer values than this tell nothing about a tail. */
 const FEWEST_VALUES = 8;
 
-/** From so many such columns on. One that is denser than this, or this far from their size, is no word. */
+/** From so many such columns on, or one for each row. One that is denser than this, or this far from their size, is no word. */
 const WORDS = { fewest: 200, density: 0.9, spread: 10 };
 
 /** Beyond this wildness, a column has cells that solvers must be wary of. */
@@ -170,7 +170,7 @@ function wordsOf(
     weight += count;
     if (variances[j] > 0) varying++;
   }
-  if (varying < WORDS.fewest) return null;
+  if (varying < Math.min(WORDS.fewest, totalWeight)) return null;
   return { size: Math.exp(ofSize / weight), areWeighted: ofBoth * weight < ofSize * ofCount };
 }
 

@@ -34,6 +34,10 @@ export async function sdcaPaths(
   const { loss, blocks, summary } = problem;
   const { rows, entries, usedFeatures } = summary;
   const isSparse = entries <= SPARSE * rows * usedFeatures;
+  // A step to a weaker penalty takes few passes. From none, or from a weaker one, there is noise to undo.
+  const descentPasses = isSparse && rows < usedFeatures ? 1 : 2;
+  const passesForCandidate = (last: number, next: number): number =>
+    next < last ? descentPasses : last === 0 ? 2 : 3;
   const worthwhile = entries / Math.min(PER_THREAD.feature * usedFeatures, PER_THREAD.most);
   const { threads, partitions } = divisionOf(problem.data, {
     ...settings,
@@ -76,9 +80,9 @@ export async function sdcaPaths(
     return {
       solver: 'sdca',
       threads,
-      lag: isSparse ? 1 / 2 : 0,
+      lag: 1 / (2 * descentPasses),
       async solve({ penalty, holdsOut, tolerance, ofOverfit = 0, iterations, afterIteration }) {
-        const most = holdsOut ? passesForCandidate(lastL2, penalty.l2, isSparse) : PASSES.most;
+        const most = holdsOut ? passesForCandidate(lastL2, penalty.l2) : PASSES.most;
         lastL2 = penalty.l2;
         for (let done = 0; done < Math.min(iterations, most); done++) {
           const { objective, gap } = await pass(perPenalty * penalty.l2, holdsOut);
@@ -97,10 +101,4 @@ export async function sdcaPaths(
       weights: () => fromLayout(layout, shape, rdd.getSharedVariable().array('v').readOnlyView()),
     };
   });
-}
-
-/** From a weaker penalty there is noise to undo. From a stronger one, sparse rows nearly keep up in one pass. */
-function passesForCandidate(last: number, next: number, isSparse: boolean): number {
-  if (last > 0 && next > last) return 3;
-  return last > 0 && isSparse ? 1 : 2;
 }

@@ -1,5 +1,6 @@
 // What a batch solver sees of a problem: a function of weights v, of which it knows nothing else.
 import { addScaled, inner } from '../../linalg/dense';
+import { axpy, dot, wrapDense, wrapSparse, type Vector } from '../../linalg/vector';
 
 export interface Point {
   v: Float64Array;
@@ -62,22 +63,37 @@ export function softThreshold(x: number, amount: number): number {
 
 /** The step s between two points, the change y that it made in the gradient, and s·y. */
 export interface Pair {
-  s: Float64Array;
-  y: Float64Array;
+  s: Vector;
+  y: Vector;
   sy: number;
 }
 
+/** With an L1 term it is sparse: weights that are held at zero are no part of the problem that it describes. */
 export function pairOf(from: Point, to: Point, l1: Float64Array | null): Pair {
-  const s = addScaled(to.v.slice(), -1, from.v);
-  const y = addScaled(to.gradient.slice(), -1, from.gradient);
-  // Weights that are held at zero are no part of the problem that a pair describes.
-  for (let i = 0; l1 && i < y.length; i++) if (s[i] === 0) y[i] = 0;
-  return { s, y, sy: inner(s, y) };
+  const moved = l1 && placesOfChange(from.v, to.v);
+  const [s, y] = [changeOf(from.v, to.v, moved), changeOf(from.gradient, to.gradient, moved)];
+  const vectorOf = (values: Float64Array): Vector =>
+    moved ? wrapSparse(to.v.length, moved, values) : wrapDense(values);
+  return { s: vectorOf(s), y: vectorOf(y), sy: inner(s, y) };
+}
+
+function placesOfChange(from: Float64Array, to: Float64Array): Int32Array {
+  const places: number[] = [];
+  for (let i = 0; i < from.length; i++) if (from[i] !== to[i]) places.push(i);
+  return new Int32Array(places);
+}
+
+function changeOf(from: Float64Array, to: Float64Array, places: Int32Array | null): Float64Array {
+  if (places === null) return addScaled(to.slice(), -1, from);
+  const change = new Float64Array(places.length);
+  for (let k = 0; k < places.length; k++) change[k] = to[places[k]] - from[places[k]];
+  return change;
 }
 
 /** The multiple of the preconditioner that would have flattened the slope along the pair's step. */
 export function stretchOf({ y, sy }: Pair, precondition: Preconditioner): number {
-  const stretched = y.slice();
+  const stretched = new Float64Array(y.size);
+  axpy(1, y, stretched, 0);
   precondition(stretched);
-  return sy / inner(y, stretched);
+  return sy / dot(y, stretched, 0);
 }

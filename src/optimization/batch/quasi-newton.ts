@@ -2,7 +2,8 @@
 // pairs of a step s and the change y that it made in the gradient. With an L1 term it is OWL-QN (Andrew
 // and Gao, 2007): g is the steepest subgradient, and a step stops each weight at zero. Where the whole
 // Hessian is known, proximal Newton steps take OWL-QN's place.
-import { addScaled, inner, scale } from '../../linalg/dense';
+import { inner, scale } from '../../linalg/dense';
+import { axpy, dot } from '../../linalg/vector';
 import type { StopReason } from '../../model/model';
 import { WILD } from '../problem/scales';
 import { diverged } from '../problem/weights';
@@ -101,12 +102,12 @@ function applyInverse(g: Float64Array, pairs: Pair[], precondition: Precondition
   const q = g.slice();
   const alphas: number[] = [];
   for (let i = pairs.length - 1; i >= 0; i--) {
-    alphas[i] = inner(pairs[i].s, q) / pairs[i].sy;
-    addScaled(q, -alphas[i], pairs[i].y);
+    alphas[i] = dot(pairs[i].s, q, 0) / pairs[i].sy;
+    axpy(-alphas[i], pairs[i].y, q, 0);
   }
   precondition(q);
   const last = pairs.at(-1);
   if (last) scale(q, stretchOf(last, precondition));
-  pairs.forEach(({ s, y, sy }, i) => addScaled(q, alphas[i] - inner(y, q) / sy, s));
+  pairs.forEach(({ s, y, sy }, i) => axpy(alphas[i] - dot(y, q, 0) / sy, s, q, 0));
   return q;
 }

@@ -2,6 +2,7 @@
 import { withContext } from '../../core';
 import type { RunSettings } from '../../model/trainer';
 import { layOut, type Layout } from '../problem/layout';
+import { mixedRows } from '../problem/mixing';
 import { divisionOf, type Problem } from '../problem/problem';
 import { fromLayout, shapeOf } from '../problem/weights';
 import { plainCocoa } from './cocoa';
@@ -42,8 +43,9 @@ export async function binarySolver(
   const turned = stepsize ? null : await principalAxes(problem, layout, usual, signal);
   const axes = turned?.axes ?? null;
   // Plain CoCoA's blocks are runs of the rows as they come. Otherwise they are shuffled, to be alike.
-  const data = problem.data
-    .repartition(partitions, stepsize ? {} : { seed })
+  const data = (
+    stepsize ? problem.data.repartition(partitions, {}) : mixedRows(problem, partitions, seed)
+  )
     .packRows(withContext({ layout, axes }, packRotated))
     .cache();
   await data.count({ signal });

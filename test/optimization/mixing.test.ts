@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Dataset, MultiClassLogisticGradient, StochasticGradientDescent, Vectors } from 'splash-ml';
-import { LBFGS } from 'splash-ml';
+import { LBFGS, LogisticRegression, LogisticRegressionModel } from 'splash-ml';
 import { readRows } from '../../src/optimization/problem/problem';
 import { generator, linearData, objective, range, withBias } from '../support/generated';
 
@@ -42,3 +42,25 @@ test.each(Object.entries(ORDERS))('SGD trains well on rows %s', async (_, [rows,
   );
   expect(own / best).toBeLessThan(1.01);
 });
+
+test.each([false, true])(
+  'Newton’s method on tall rows ends near the optimum; sorted: %s',
+  async (isSorted) => {
+    const { normal, uniform } = generator(8);
+    const rows = range(40_000).map(() => {
+      const features = [normal(), 100 * normal(), Number(uniform() < 0.002)];
+      const margin = 3 * features[0] + 0.02 * features[1] + 2 * features[2];
+      return { label: Number(uniform() < 1 / (1 + Math.exp(-margin))), features };
+    });
+    if (isSorted) rows.sort((a, b) => a.label - b.label);
+    const data = Dataset.from(rows, { partitions: 2 });
+    const fit = new LogisticRegression().setRegParam(1e-5);
+    const { training } = await fit.fit(data);
+    // From an initial model, every step is on all rows.
+    const fromZeros = await fit.setInitialModel(new LogisticRegressionModel([0, 0, 0])).fit(data);
+    const [reached, best] = [training, fromZeros.training].map((t) => t.lossHistory.at(-1)!);
+    expect(reached / best).toBeCloseTo(1, 6);
+    const saved = fromZeros.training.iterations - training.iterations;
+    expect(saved >= 2).toBe(!isSorted);
+  },
+);

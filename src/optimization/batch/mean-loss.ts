@@ -64,9 +64,11 @@ export async function meanLosses(
   return folds.map((fold) => new MeanLoss(problem, layout, fold, isPacked, settings));
 }
 
+/** Which rows a pass trains on. */
+type Rows = Pick<SumSettings, 'holdsOut' | 'thinning'>;
+
 /** What a pass has found, without the penalty. */
-interface Pass extends Point {
-  holdsOut: boolean;
+interface Pass extends Point, Rows {
   heldOutLoss: number;
 }
 
@@ -117,7 +119,7 @@ export class MeanLoss {
   }
 
   /** If it `isRough`, least squares needs no pass once its Hessian is known. */
-  objective(penalty: Penalty, holdsOut = false, isRough = false): Objective {
+  objective(penalty: Penalty, { holdsOut = false, thinning = 1, isRough = false } = {}): Objective {
     const { problem, layout, shape } = this;
     const terms = slotPenalty({ ...problem, penalty }, layout);
     const isNewton = this.hasMatrices && shape.blocks === 1;
@@ -129,7 +131,8 @@ export class MeanLoss {
       wildness: problem.summary.wildness,
       at: async (v, measures = false) => {
         const point =
-          (isRough && this.expanded(v, holdsOut)) || (await this.at(v, holdsOut, measures));
+          (isRough && this.expanded(v, holdsOut)) ||
+          (await this.at(v, { holdsOut, thinning }, measures));
         if (penalty.l2 === 0 || point.value === Infinity) return point;
         const gradient = point.gradient.slice();
         return { v, value: point.value + smoothPenalty(shape, terms, v, gradient), gradient };
@@ -144,7 +147,7 @@ export class MeanLoss {
 
   /** The sum of the held-out rows' losses. */
   async heldOutLoss(v: Float64Array): Promise<number> {
-    return (await this.at(v, true, false)).heldOutLoss;
+    return (await this.at(v, { holdsOut: true, thinning: 1 }, false)).heldOutLoss;
   }
 
   get hasMatrices(): boolean {
@@ -173,22 +176,23 @@ export class MeanLoss {
       : null;
   }
 
-  private async at(v: Float64Array, holdsOut: boolean, measures: boolean): Promise<Pass> {
+  private async at(v: Float64Array, taken: Rows, measures: boolean): Promise<Pass> {
     const { problem, shape, rdd, last } = this;
-    if (last?.v === v && last.holdsOut === holdsOut) return last;
+    if (last?.v === v && last.holdsOut === taken.holdsOut && last.thinning === taken.thinning)
+      return last;
     const overflow = {
       v,
       value: Infinity,
       gradient: new Float64Array(0),
-      holdsOut,
+      ...taken,
       heldOutLoss: Infinity,
     };
     if (!isFinite(v)) return overflow;
-    const measure = measures && isLinear(problem) ? this.measureOf(holdsOut) : null;
+    const measure = measures && isLinear(problem) ? this.measureOf(taken) : null;
     const layout = this.isPacked ? null : this.layout;
     rdd.setProcessFactory(
       isLinear(problem)
-        ? withContext({ loss: problem.loss, shape, layout, holdsOut, measure }, sumGradients)
+        ? withContext({ loss: problem.loss, shape, layout, ...taken, measure }, sumGradients)
         : (withContext(problem.loss, sumComputed) as never),
     );
     rdd.updateSharedVariable((shared) => {
@@ -213,16 +217,16 @@ export class MeanLoss {
       this.curvature = { mean, matrices: meanOf('matrices'), grain };
     }
     const heldOutLoss = sums.get('heldOutLoss');
-    this.last = { v, value, gradient: meanOf('gradient'), holdsOut, heldOutLoss };
+    this.last = { v, value, gradient: meanOf('gradient'), ...taken, heldOutLoss };
     return this.last;
   }
 
   /** Null if the curvature is constant, and known for these rows. */
-  private measureOf(holdsOut: boolean): SumSettings['measure'] {
+  private measureOf({ holdsOut, thinning }: Rows): SumSettings['measure'] {
     const { problem, matrixRows } = this;
     if (this.isQuadratic && this.curvature && this.last?.holdsOut === holdsOut) return null;
     if (matrixRows === 0) return { slots: 0, every: 1 };
-    const every = (problem.summary.rows * problem.blocks) / matrixRows;
+    const every = Math.max(1, (problem.summary.rows * problem.blocks) / matrixRows / thinning);
     return { slots: this.layout.columns.length, every };
   }
 

@@ -15,6 +15,8 @@ export interface SumSettings {
   /** What to bring each block of rows into; null if they are packed in it already. */
   layout: Layout | null;
   holdsOut: boolean;
+  /** One block of rows in so many is visited. */
+  thinning: number;
   /**
    * Whether to measure the curvature. The matrices have `slots` rows, or are not wanted if that is 0,
    * and are to be made of about one row in `every`.
@@ -37,7 +39,7 @@ export function sumGradients(
   shared: SharedVariableSet,
   thread: Thread,
 ): Processor<ArenaBlock> {
-  const { shape, layout, measure } = settings;
+  const { shape, layout, thinning, measure } = settings;
   const kernels = blockKernels(thread, shape, layout);
   const { blocks, stride } = shape;
   const slots = measure?.slots ?? 0;
@@ -48,8 +50,11 @@ export function sumGradients(
   const [r, c] = [0, 1].map(() => thread.allocate(atOnce * stride, 'f64'));
   const rows = new RowLosses(settings, r, c, thread.count);
 
+  let met = thread.index;
+
   return {
     inBlocks: true,
+    select: (_, count) => (met++ % thinning === 0 ? count : 0),
     process(block) {
       kernels.take(block);
       for (let from = 0; from < block.count; from += atOnce) {

@@ -21,6 +21,7 @@ import {
   noiseTolerance,
   noiseOf,
   solverFor,
+  thinningOf,
 } from './solver-choice';
 import { constantMargins, startOf, type Initial, type TrainingRows } from './training-rows';
 
@@ -65,8 +66,10 @@ export async function fitLinear(
   const first = isFinal ? guess : pathStart(solver, guess);
   problem.penalty = penaltyOf(first, mix);
   const folding = isFinal || validation ? null : foldingOf(problem, solver, hasClasses, seed);
+  const thinning = validation || initial ? 1 : thinningOf(problem);
   const paths = await {
-    'l-bfgs': () => lbfgsPaths(problem, startOf(problem, coding, initial), folding, settings),
+    'l-bfgs': () =>
+      lbfgsPaths(problem, startOf(problem, coding, initial), folding, settings, thinning),
     sdca: () => sdcaPaths(problem, constantMargins(problem, coding), folding, settings),
     sgd: () => sgdPaths(problem, folding, settings),
   }[solver]();

@@ -7,14 +7,14 @@ import { penaltyOf, type PenaltyMix } from './penalty';
 import type { Path } from '../problem/path';
 import type { Problem } from '../problem/problem';
 import { columnSpread } from '../problem/summary';
-import { WORK, weightsIn, workOf, type Solver } from './solver-choice';
+import { WORK, evidenceOf, workOf, type Solver } from './solver-choice';
 
 const FOLDS = 5;
 /** With more rows or more work than this, one fold tells enough. */
 const CROSS_VALIDATED = { rows: 10_000, work: 1e6 };
 /** But a fifth of few rows tells little, and SDCA can afford more folds. */
 const CROSS_VALIDATED_BY_SDCA = { rows: 2000, work: 1e7 };
-/** With this many telling rows for each weight, any weak penalty gives the same model. */
+/** With this much evidence, any weak penalty gives the same model. */
 const PLENTY = 30;
 /** Fewer rows than this cannot be divided. */
 const FEWEST_ROWS = 2 * FOLDS;
@@ -39,12 +39,10 @@ export function firstGuess(
   proposed: number | undefined,
 ): { guess: number; isFinal: boolean } {
   const { summary, loss } = problem;
-  const { rows, sampleSize, totalWeight } = summary;
+  const { rows, sampleSize } = summary;
   const hasL1 = mix.elasticNetParam > 0;
   const units = loss.unitsFor?.(summary.labelMean, summary.labelVariance, 0) ?? OWN_UNITS;
-  const largest = [...summary.classWeights.values()].reduce((a, b) => Math.max(a, b));
-  const tellingRows = rows * (1 - largest / totalWeight);
-  const isPlenty = workOf(problem) > WORK.small && tellingRows >= PLENTY * weightsIn(problem);
+  const isPlenty = workOf(problem) > WORK.small && evidenceOf(problem) >= PLENTY;
   const isFinal = rows < FEWEST_ROWS || (isPlenty && !hasL1);
   if (hasL1)
     return { guess: (0.2 * units.labelScale) / Math.sqrt(isFinal ? sampleSize : rows), isFinal };

@@ -13,8 +13,30 @@ const WORK_PER_WEIGHT = 20;
 const ROWS_PER_WEIGHT = 4;
 
 /** The number of weights that some row bears on. */
-export function weightsIn({ summary, blocks }: Problem): number {
+function weightsIn({ summary, blocks }: Problem): number {
   return blocks * summary.usedFeatures;
+}
+
+/** The rows outside the largest class, for each weight. */
+export function evidenceOf(problem: Problem): number {
+  const { rows, classWeights, totalWeight } = problem.summary;
+  const largest = [...classWeights.values()].reduce((a, b) => Math.max(a, b));
+  return (rows * (1 - largest / totalWeight)) / weightsIn(problem);
+}
+
+/** A sample has at least so many rows and so much evidence, and is worth taking at these thinnings. */
+const SAMPLE = { rows: 4000, evidence: 8, thinning: { least: 4, most: 32 } };
+
+/** Newton's long first steps need only one row in so many. Least squares takes just one step. */
+export function thinningOf(problem: Problem): number {
+  const { data, summary, loss } = problem;
+  const { least, most } = SAMPLE.thinning;
+  const thinning = Math.min(summary.rows / SAMPLE.rows, evidenceOf(problem) / SAMPLE.evidence);
+  if (thinning < least || !loss.curvature || summary.wildness > WILD) return 1;
+  // Blocks of a sorted file are no fair sample.
+  return data.numPartitions === 1 || summary.hasAlikePartitions
+    ? Math.min(most, Math.floor(thinning))
+    : 1;
 }
 
 /** The multiplications in an iteration of L-BFGS. */

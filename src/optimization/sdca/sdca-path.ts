@@ -11,8 +11,8 @@ import { fromLayout, shapeOf } from '../problem/weights';
 import { Centre, evenLayout } from './even-penalty';
 import { sdcaStep } from './sdca';
 
-/** The second pass takes back too much of the first. After the most, SDCA is too slow for the problem. */
-const PASSES = { fewest: 3, most: 40 };
+/** The first few passes swing about the optimum. After the most, SDCA is too slow for the problem. */
+const PASSES = { fewest: 5, most: 40 };
 /** More threads need more passes, so a thread must have this many values for each feature, or in all. */
 const PER_THREAD = { feature: 32, most: 2 ** 24 };
 /** Sparse rows have at most this part of the features, so a step on one hardly undoes the others'. */

@@ -25,8 +25,11 @@ export interface QuasiNewtonSettings {
 const WINDOW = { part: 1 / 4, least: 3 };
 /** For a tolerance above this, the fall that Newton's method expects is proof enough. */
 export const ROUGH = 1e-6;
-/** The curvature is measured again after a step that should lower the objective by this part. */
-const LONG_STEP = 1e-2;
+/**
+ * The curvature is measured again after a step that should lower the objective by this part. Where it is only
+ * a first guess, the pairs make up for its age.
+ */
+const LONG_STEP = { newton: 1e-2, other: 1e-1 };
 /** An objective this small, relative to the first, is zero: an exact fit, or separable classes. */
 const NOTHING = 1e-24;
 /** A step this small, relative to the objective, is lost in the rounding of a sum over the rows. */
@@ -62,7 +65,8 @@ export async function quasiNewton(
     if (done === iterations) return stop(isFlat && isNewton ? 'converged' : 'maxIterations');
 
     const isTiny = expected <= ROUNDING * size;
-    const isDue = isWild || expected > LONG_STEP * size || ((done & (done + 1)) === 0 && done > 6);
+    const isLong = expected > (isNewton ? LONG_STEP.newton : LONG_STEP.other) * size;
+    const isDue = isWild || isLong || ((done & (done + 1)) === 0 && done > 6);
     const measures = isDue && !objective.isQuadratic;
     const next = await searchLine(objective, point, step, { isTiny, measures });
     if (next === null) {

@@ -104,6 +104,8 @@ test('with far more weights than rows, SDCA stops early, says so, and predicts a
     const entries = [...words].map((word) => [word, 0.2] as const);
     return { label: i % 5, features: Vectors.sparse(20_000, entries) };
   });
+  // Texts that are there twice, in two classes, take SDCA many passes to settle.
+  for (let i = 50; i < 1200; i += 50) rows[i].features = rows[i - 1].features;
   const estimator = new LogisticRegression().setRegParam(1e-5);
   const early = await estimator.fit(rows.slice(0, 1200));
   const exact = await estimator.setTolerance(1e-4).fit(rows.slice(0, 1200));

@@ -3,6 +3,7 @@ import { Dataset, LinearRegression, LogisticRegression, ThreadEngine, Vectors } 
 import { expect, test } from 'vitest';
 import { logistic } from '../../src/optimization/gradients/logistic';
 import { softmax } from '../../src/optimization/gradients/softmax';
+import { readRows } from '../../src/optimization/problem/problem';
 import { LOSSES, dot, generator, range, sum } from '../support/generated';
 
 const WORDS = 12_000;
@@ -120,6 +121,25 @@ test.each([0.03, 0.1, 0.4])(
     expect((await model.evaluate(unseen)).logLoss! / Math.min(...losses)).toBeLessThan(1.04);
   },
 );
+
+test('a few texts share one size, and a word seen once is penalised nearly as one seen twice', async () => {
+  // Of 50 texts, each has a word of its own, and two that it shares with the next.
+  const rows = range(50).map((i) => {
+    const next = (i + 1) % 50;
+    const entries = [
+      [i, 1 + (i % 3)],
+      [50 + i, 1],
+      [50 + next, 2],
+      [100 + i, 1],
+      [100 + next, 3],
+    ];
+    return { label: i % 2, features: Vectors.sparse(150, entries as [number, number][]) };
+  });
+  const { scales } = (await readRows(rows, undefined)).summary;
+  const [once, twice] = [scales.subarray(0, 50), scales.subarray(50)];
+  expect([new Set(once).size, new Set(twice).size]).toEqual([1, 1]);
+  expect(twice[0] / once[0]).toBeCloseTo((12 / 11) ** (1 / 4), 12);
+});
 
 test('on dense rows with a weak signal, the default predicts better than a constant', async () => {
   const { normal, uniform } = generator(3);

@@ -58,8 +58,7 @@ export function choosePenalty(
   const {
     standardization = (regParam === undefined && !ownFactors) || (earlier.standardization ?? false),
   } = settings;
-  const scales = elasticNetParam > 0 ? 'l1Scales' : 'scales';
-  const factors = ownFactors ?? (standardization ? summary[scales] : null);
+  const factors = ownFactors ?? (standardization ? summary.scales : null);
   const mix = { elasticNetParam, factors, l2Divisor: 1 };
   return { regParam, mix, settings: { elasticNetParam, standardization } };
 }

@@ -7,8 +7,6 @@
 // where a long tail has inflated it, which a sample's quantiles tell.
 //
 // Many sparse columns of varying values are taken for the words of a text, which share their units.
-// Where their values favour rare words already, as tf-idf's do, the root of the share is the eighth; but
-// not for an L1 penalty, under which a rare word would then hardly ever get a weight.
 import type { PackedRows } from '../../linalg/packed-rows';
 import { sumOf } from '../../linalg/sum';
 
@@ -28,6 +26,8 @@ export interface Sample {
 
 /** A column in which a smaller share of the rows differs from the median is sparse. */
 const SPARSE = 0.2;
+/** A share counts so many rows more, since a value that was seen a few times would be learnt by heart. */
+const SMOOTHING = 10;
 /**
  * The typical distance from the median is this quantile of them, and their size may be this many times
  * it; for normal values it is 0.7 times. Their median would fail where nearly half the values are 0.
@@ -36,7 +36,10 @@ const TYPICAL = { quantile: 0.85, most: 1.5 };
 /** Fewer values than this tell nothing about a tail. */
 const FEWEST_VALUES = 8;
 
-/** From so many such columns on, or one for each row. One that is denser than this, or this far from their size, is no word. */
+/**
+ * Columns are words from so many on, or as many as there are rows. One that is denser than this, or this far
+ * from their size, is no word.
+ */
 const WORDS = { fewest: 200, density: 0.9, spread: 10 };
 
 /** Beyond this wildness, a column has cells that solvers must be wary of. */
@@ -111,20 +114,21 @@ export function wildnessOf(tails: Map<number, Tail>): number {
 
 export function scalesOf(
   moments: Moments,
-  totalWeight: number,
+  { totalWeight, sampleSize }: { totalWeight: number; sampleSize: number },
   tails: Map<number, Tail>,
-  isForL1: boolean,
 ): Float64Array {
   const { counts, means, variances } = moments;
   const scales = new Float64Array(counts.length);
-  const words = wordsOf(moments, totalWeight);
+  const wordSize = wordSizeOf(moments, totalWeight, Math.min(WORDS.fewest, sampleSize));
+  const smoothing = SMOOTHING / sampleSize;
+  const rootOf = (share: number): number =>
+    Math.sqrt(Math.sqrt((share + smoothing) / (1 + smoothing)));
   for (let j = 0; j < scales.length; j++) {
     const density = counts[j] / totalWeight;
-    if (words && density < WORDS.density) {
+    if (wordSize !== null && density < WORDS.density) {
       const size = Math.sqrt(variances[j] + means[j] ** 2);
-      const common = Math.min(size * WORDS.spread, Math.max(size / WORDS.spread, words.size));
-      const root = Math.sqrt(Math.sqrt(density));
-      scales[j] = common * (words.areWeighted && !isForL1 ? Math.sqrt(root) : root) || 1;
+      const common = Math.min(size * WORDS.spread, Math.max(size / WORDS.spread, wordSize));
+      scales[j] = common * rootOf(density) || 1;
       continue;
     }
     const tail = tails.get(j);
@@ -135,7 +139,7 @@ export function scalesOf(
         ? meanSquareAbout(median, moments, j, density) / share
         : meanSquareAbout(density * means[j], moments, j, density);
     let scale = Math.sqrt(square) / (tail?.inflation ?? 1);
-    if (share < SPARSE) scale *= Math.sqrt(Math.sqrt(share));
+    if (share < SPARSE) scale *= rootOf(share);
     scales[j] = scale || Math.abs(means[j]) || 1;
   }
   return scales;
@@ -152,26 +156,21 @@ function meanSquareAbout(
   return variance + (density * means[j] - centre) ** 2;
 }
 
-/** If the sparse columns are words: the geometric mean of their sizes, and whether rare ones' are larger. */
-function wordsOf(
+/** If at least the `fewest` sparse columns vary, they are words: the geometric mean of their values' sizes. */
+function wordSizeOf(
   { counts, means, variances }: Moments,
   totalWeight: number,
-): { size: number; areWeighted: boolean } | null {
-  // Sums over the values, of the logarithms of their column's size and count.
-  let [ofSize, ofCount, ofBoth, weight, varying] = [0, 0, 0, 0, 0];
+  fewest: number,
+): number | null {
+  let [logSum, weight, varying] = [0, 0, 0];
   for (let j = 0; j < counts.length; j++) {
     const count = counts[j];
     if (count === 0 || count >= SPARSE * totalWeight) continue;
-    const logSize = Math.log(variances[j] + means[j] ** 2 || Number.MIN_VALUE) / 2;
-    const term = count * Math.log(count);
-    ofSize += count * logSize;
-    ofCount += term;
-    ofBoth += term * logSize;
+    logSum += (count * Math.log(variances[j] + means[j] ** 2 || Number.MIN_VALUE)) / 2;
     weight += count;
     if (variances[j] > 0) varying++;
   }
-  if (varying < Math.min(WORDS.fewest, totalWeight)) return null;
-  return { size: Math.exp(ofSize / weight), areWeighted: ofBoth * weight < ofSize * ofCount };
+  return varying < fewest ? null : Math.exp(logSum / weight);
 }
 
 /** The samples' values of each column that has several, after a first place that is left for zero. */

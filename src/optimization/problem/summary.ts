@@ -73,7 +73,6 @@ export interface Summary extends LabelSummary {
   nonZeroVariances: Float64Array;
   /** As scales.ts gives them. They are worked out when first read. */
   readonly scales: Float64Array;
-  readonly l1Scales: Float64Array;
   readonly tails: Map<number, Tail>;
   readonly wildness: number;
   labelMean: number;
@@ -109,6 +108,7 @@ export async function summarize(data: Dataset<unknown>, signal?: AbortSignal): P
   }
   const [rows, totalWeight] = [sumOf(each('count')), sumOf(each('totalWeight'))];
   if (totalWeight === 0) throw new SplashError('every row has a weight of 0');
+  const sampleSize = Math.max(rows, totalWeight);
   const hasWeights = each('hasWeights').includes(true);
   const samples = each('sample');
   let found: Map<number, Tail> | undefined;
@@ -117,7 +117,7 @@ export async function summarize(data: Dataset<unknown>, signal?: AbortSignal): P
   const totalSquaredWeight = sumOf(each('totalSquaredWeight'));
   return {
     rows,
-    sampleSize: Math.max(rows, totalWeight),
+    sampleSize,
     numFeatures: size,
     usedFeatures: countNonZeros(columns.counts),
     entries: (sumOf(columns.counts) / totalWeight) * rows,
@@ -127,10 +127,7 @@ export async function summarize(data: Dataset<unknown>, signal?: AbortSignal): P
     nonZeroMeans: columns.means,
     nonZeroVariances: columns.variances,
     get scales() {
-      return (scales ??= scalesOf(columns, totalWeight, tails(), false));
-    },
-    get l1Scales() {
-      return scalesOf(columns, totalWeight, tails(), true);
+      return (scales ??= scalesOf(columns, { totalWeight, sampleSize }, tails()));
     },
     get tails() {
       return tails();

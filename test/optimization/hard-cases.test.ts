@@ -48,7 +48,7 @@ test('a column that is nearly half zeros, with a few faint values, has no wild c
   const rows = range(400).map(() => ({ label: 0, features: range(50).map(uniform).map(pixel) }));
   const { summary } = await readRows(rows, undefined);
   expect(summary.wildness).toBe(1);
-  expect(Math.min(...summary.scales)).toBeGreaterThan(60);
+  expect(Math.min(...summary.scalesFor(1))).toBeGreaterThan(60);
 });
 
 test.each([

@@ -135,7 +135,7 @@ test('a few texts share one size, and a word seen once is penalised nearly as on
     ];
     return { label: i % 2, features: Vectors.sparse(150, entries as [number, number][]) };
   });
-  const { scales } = (await readRows(rows, undefined)).summary;
+  const scales = (await readRows(rows, undefined)).summary.scalesFor(4);
   const [once, twice] = [scales.subarray(0, 50), scales.subarray(50)];
   expect([new Set(once).size, new Set(twice).size]).toEqual([1, 1]);
   expect(twice[0] / once[0]).toBeCloseTo((12 / 11) ** (1 / 4), 12);

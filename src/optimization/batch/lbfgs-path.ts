@@ -25,8 +25,12 @@ export async function lbfgsPaths(
     let v = loss.from(start);
     let isSampleDue = thinning > 1 && loss.hasMatrices;
     async function solveSample(from: Float64Array, holdsOut: boolean): Promise<Float64Array> {
-      const { rows, scales } = problem.summary;
-      const ridge = { l1: 0, l2: (ON_SAMPLE.ridge * thinning) / rows, factors: scales };
+      const { summary, blocks } = problem;
+      const ridge = {
+        l1: 0,
+        l2: (ON_SAMPLE.ridge * thinning) / summary.rows,
+        factors: summary.scalesFor(blocks),
+      };
       const sample = loss.objective(ridge, { holdsOut, thinning });
       return (await quasiNewton(sample, from, { ...ON_SAMPLE, corrections })).v;
     }

@@ -50,10 +50,12 @@ export function firstGuess(
   if (isFinal) return { guess: 1 / sampleSize, isFinal };
   // A long tail's variance counts as no more than an ordinary column's.
   const squaredNorm = sumOf(
-    summary.scales.map(
-      (scale, j) =>
-        Math.min(columnSpread(summary, j).variance, scale ** 2) / (mix.factors?.[j] ?? 1) ** 2,
-    ),
+    summary
+      .scalesFor(problem.blocks)
+      .map(
+        (scale, j) =>
+          Math.min(columnSpread(summary, j).variance, scale ** 2) / (mix.factors?.[j] ?? 1) ** 2,
+      ),
   );
   const marginVariance = MARGIN_VARIANCE * Math.max(1, Math.log2(problem.blocks));
   return { guess: (squaredNorm / marginVariance || 1) / rows, isFinal };

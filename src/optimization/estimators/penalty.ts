@@ -28,7 +28,7 @@ export function penaltyOf(regParam: number, mix: PenaltyMix): Penalty {
  */
 export function choosePenalty(
   { summary, encoding, proposed }: TrainingRows,
-  { loss, regParam: usual }: { loss: Loss; regParam: number | undefined },
+  { loss, blocks, regParam: usual }: { loss: Loss; blocks: number; regParam: number | undefined },
   initial: FittedSettings | undefined,
   settings: EstimatorSettings,
 ): { regParam: number | undefined; mix: PenaltyMix; settings: FittedSettings } {
@@ -58,7 +58,7 @@ export function choosePenalty(
   const {
     standardization = (regParam === undefined && !ownFactors) || (earlier.standardization ?? false),
   } = settings;
-  const factors = ownFactors ?? (standardization ? summary.scales : null);
+  const factors = ownFactors ?? (standardization ? summary.scalesFor(blocks) : null);
   const mix = { elasticNetParam, factors, l2Divisor: 1 };
   return { regParam, mix, settings: { elasticNetParam, standardization } };
 }

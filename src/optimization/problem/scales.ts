@@ -26,8 +26,11 @@ export interface Sample {
 
 /** A column in which a smaller share of the rows differs from the median is sparse. */
 const SPARSE = 0.2;
-/** A share counts so many rows more, since a value that was seen a few times would be learnt by heart. */
-const SMOOTHING = 10;
+/**
+ * A share counts so many rows more for each bit in the choice of a class, since a value that was seen a few
+ * times would be learnt by heart.
+ */
+const SMOOTHING = 5;
 /**
  * The typical distance from the median is this quantile of them, and their size may be this many times
  * it; for normal values it is 0.7 times. Their median would fail where nearly half the values are 0.
@@ -114,13 +117,13 @@ export function wildnessOf(tails: Map<number, Tail>): number {
 
 export function scalesOf(
   moments: Moments,
-  { totalWeight, sampleSize }: { totalWeight: number; sampleSize: number },
+  { totalWeight, sampleSize, blocks }: Record<'totalWeight' | 'sampleSize' | 'blocks', number>,
   tails: Map<number, Tail>,
 ): Float64Array {
   const { counts, means, variances } = moments;
   const scales = new Float64Array(counts.length);
   const wordSize = wordSizeOf(moments, totalWeight, Math.min(WORDS.fewest, sampleSize));
-  const smoothing = SMOOTHING / sampleSize;
+  const smoothing = (SMOOTHING * Math.max(1, Math.log2(blocks))) / sampleSize;
   const rootOf = (share: number): number =>
     Math.sqrt(Math.sqrt((share + smoothing) / (1 + smoothing)));
   for (let j = 0; j < scales.length; j++) {

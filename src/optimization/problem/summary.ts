@@ -72,7 +72,7 @@ export interface Summary extends LabelSummary {
   nonZeroMeans: Float64Array;
   nonZeroVariances: Float64Array;
   /** As scales.ts gives them. They are worked out when first read. */
-  readonly scales: Float64Array;
+  scalesFor(blocks: number): Float64Array;
   readonly tails: Map<number, Tail>;
   readonly wildness: number;
   labelMean: number;
@@ -113,7 +113,7 @@ export async function summarize(data: Dataset<unknown>, signal?: AbortSignal): P
   const samples = each('sample');
   let found: Map<number, Tail> | undefined;
   const tails = (): Map<number, Tail> => (found ??= tailsOf(columns, totalWeight, samples));
-  let scales: Float64Array | undefined;
+  const scales: Float64Array[] = [];
   const totalSquaredWeight = sumOf(each('totalSquaredWeight'));
   return {
     rows,
@@ -126,9 +126,8 @@ export async function summarize(data: Dataset<unknown>, signal?: AbortSignal): P
       : columns.counts,
     nonZeroMeans: columns.means,
     nonZeroVariances: columns.variances,
-    get scales() {
-      return (scales ??= scalesOf(columns, { totalWeight, sampleSize }, tails()));
-    },
+    scalesFor: (blocks) =>
+      (scales[blocks] ??= scalesOf(columns, { totalWeight, sampleSize, blocks }, tails())),
     get tails() {
       return tails();
     },

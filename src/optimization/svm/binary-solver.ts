@@ -72,11 +72,11 @@ function tameLongTails({ summary, intercept }: Problem, layout: Layout): Usual[]
     if (!medianDistance) return [];
     const slot = layout.slots[column];
     const isCentred = intercept !== null && slot < layout.head;
-    const scale = Math.min(summary.scales[column], DEVIATIONS_PER_MAD * medianDistance);
+    const scale = Math.min(summary.scalesFor(1)[column], DEVIATIONS_PER_MAD * medianDistance);
     layout.scales[slot] = scale;
     if (isCentred) layout.means[slot] = median;
     const centre = isCentred ? 0 : median / scale;
-    const reach = (USUAL_SCALES * summary.scales[column]) / scale;
+    const reach = (USUAL_SCALES * summary.scalesFor(1)[column]) / scale;
     return { slot, low: centre - reach, high: centre + reach };
   });
 }

@@ -75,7 +75,7 @@ export async function fitLinear(
   }[solver]();
   const lossOf = (path: Path): Promise<number> =>
     validation ? heldOutLoss(validation, coefficientsOf(problem, path)) : path.heldOutLoss();
-  const regParam = isFinal ? guess : await searchPenalty(paths, lossOf, mix, first);
+  const regParam = isFinal ? guess : await searchPenalty(paths, lossOf, mix, first, folding);
   problem.penalty = penaltyOf(regParam, mix);
 
   const isCompared =

@@ -21,12 +21,12 @@ const FEWEST_ROWS = 2 * FOLDS;
 /** The first guess at an L2 penalty expects margins of this variance, for each bit in the choice of a class. */
 const MARGIN_VARIANCE = 10;
 /**
- * The ratio of one candidate to the next, and the tolerance that tells the two apart. A fold has the penalty
- * of all rows. That suits L2, a prior; L1 holds off noise, which grows as the root of the rows.
+ * The ratio of one candidate to the next, the tolerance that tells the two apart, and the power of the rows
+ * by which the best total penalty grows. L2 is a prior; L1 holds off noise, which grows as their root.
  */
 const STEPS = {
-  l2: { ratio: 4, tolerance: 1e-3, forAllRows: 1 },
-  l1: { ratio: 2, tolerance: 1e-4, forAllRows: Math.sqrt(FOLDS / (FOLDS - 1)) },
+  l2: { ratio: 4, tolerance: 1e-3, growth: 0 },
+  l1: { ratio: 2, tolerance: 1e-4, growth: 1 / 2 },
 };
 const MOST = { steps: 12, iterations: 60 };
 /** The part of the loss that a step must gain. */
@@ -87,8 +87,9 @@ export async function searchPenalty(
   lossOf: (path: Path) => Promise<number>,
   mix: PenaltyMix,
   guess: number,
+  folding: Folding | null,
 ): Promise<number> {
-  const { ratio, tolerance, forAllRows } = mix.elasticNetParam > 0 ? STEPS.l1 : STEPS.l2;
+  const { ratio, tolerance, growth } = mix.elasticNetParam > 0 ? STEPS.l1 : STEPS.l2;
   const rough = { tolerance, iterations: MOST.iterations, holdsOut: true };
   const losses = new Map<number, number>();
   const lossAt = async (step: number): Promise<number> => {
@@ -111,5 +112,6 @@ export async function searchPenalty(
   const bend = weaker - 2 * middle + stronger;
   const vertex = bend > 0 ? Math.max(-0.5, Math.min(0.5, (weaker - stronger) / (2 * bend))) : 0;
   const lag = best < 0 ? (paths[0].lag ?? 0) : 0;
-  return guess * ratio ** (best + vertex + lag) * forAllRows;
+  const trainedPart = folding ? 1 - 1 / folding.parts : 1;
+  return (guess * ratio ** (best + vertex + lag)) / trainedPart ** growth;
 }

@@ -1,7 +1,7 @@
 import { GradientDescent, LBFGS, PoissonGradient, PoissonRegression, loadModel } from 'splash-ml';
 import { StochasticGradientDescent, Vectors } from 'splash-ml';
 import { expect, test } from 'vitest';
-import { range, withBias } from '../support/generated';
+import { generator, range, withBias } from '../support/generated';
 
 const rows = range(200).map((i) => ({
   label: (i % 7) * (i % 3) + Math.floor(((i * i) % 13) / 3) + (i % 2) * (i % 5),
@@ -28,4 +28,19 @@ test.each([
   optimizer.setGradient(new PoissonGradient());
   const w = await optimizer.optimize(withBias(rows), Vectors.zeros(4));
   expect(errorOf(w.toArray())).toBeLessThan(tolerance);
+});
+
+test('a far row that the first steps’ sample lacks does not make the fit overflow', async () => {
+  const { normal } = generator(6);
+  const rows = range(100_000).map(() => {
+    const x = normal();
+    return { label: Math.round(Math.exp(x)), features: [x] };
+  });
+  rows[1500] = { label: 3, features: [1000] };
+  const model = await new PoissonRegression().fit(rows);
+  expect(model.training.converged).toBe(true);
+  // At the optimum, the expected counts add up to the counts.
+  const total = (counts: number[]) => counts.reduce((a, b) => a + b);
+  const expected = total(rows.map(({ features }) => model.predict(features)));
+  expect(expected / total(rows.map(({ label }) => label))).toBeCloseTo(1, 5);
 });

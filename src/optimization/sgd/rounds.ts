@@ -15,8 +15,6 @@ export interface SgdSettings {
 
 /** Rounds over which the step size falls to zero. */
 export interface Cycle {
-  /** Whether to go back to the start first. */
-  isFresh: boolean;
   rounds: number;
   penalty: Penalty;
   holdsOut: boolean;
@@ -24,15 +22,16 @@ export interface Cycle {
   afterRound(event: { loss: number; threads: number; trials?: Trial[] }): unknown;
 }
 
-/** Gives the rows with their variables, and what runs a cycle. */
+/** Gives the rows with their variables, what runs a cycle on from wherever those are, and what resets them. */
 export async function startSgd<Row extends { weight?: number }>(
   job: Standardised<Row>,
   rows: number,
   { threads, seed, signal, stepSize, dataPerIteration, autoThread }: SgdSettings,
-): Promise<{ rdd: ParametrizedRDD<Row>; run(cycle: Cycle): Promise<void> }> {
+): Promise<{ rdd: ParametrizedRDD<Row>; run(cycle: Cycle): Promise<void>; restart(): void }> {
   const rdd = new ParametrizedRDD(job.rows).setLossFactory(job.loss(false)).setSignal(signal);
   rdd.updateSharedVariable(job.setStart);
   const { setPrior, step } = await job.scalesOf(async () => (await rdd.evaluateLoss()) / rows);
+  rdd.updateSharedVariable(setPrior);
   const conf = new SplashConf()
     .set('max.thread.num', threads)
     .set('auto.thread', autoThread)
@@ -41,11 +40,12 @@ export async function startSgd<Row extends { weight?: number }>(
     .set('seed', seed);
   let lastLoss = Infinity;
 
-  async function run({ isFresh, rounds, penalty, holdsOut, afterRound }: Cycle): Promise<void> {
-    if (isFresh) {
-      rdd.updateSharedVariable(job.setStart).updateSharedVariable(setPrior);
-      lastLoss = Infinity;
-    }
+  function restart(): void {
+    rdd.updateSharedVariable(job.setStart).updateSharedVariable(setPrior);
+    lastLoss = Infinity;
+  }
+
+  async function run({ rounds, penalty, holdsOut, afterRound }: Cycle): Promise<void> {
     rdd.onProgress(({ threads: used, trials }) => {
       lastLoss = rdd.getSharedVariable().get('loss') / (rows * dataPerIteration);
       const tried = trials?.map((trial) => ({ ...trial, loss: job.unit * trial.loss }));
@@ -64,5 +64,5 @@ export async function startSgd<Row extends { weight?: number }>(
     }
     signal?.throwIfAborted();
   }
-  return { rdd, run };
+  return { rdd, run, restart };
 }

@@ -30,14 +30,14 @@ export async function sgdPaths(
   const fixed = { threads, seed, signal, stepSize: 1, dataPerIteration: 1, autoThread: false };
   const paths: Path[] = [];
   for (const rows of await foldsOf(job.rows, folding, signal)) {
-    const { rdd, run } = await startSgd({ ...job, rows }, problem.summary.rows, fixed);
+    const { rdd, run, restart } = await startSgd({ ...job, rows }, problem.summary.rows, fixed);
     const v = (): FloatArray => rdd.getSharedVariable().array('v').readOnlyView();
-    let isStarted = false;
     paths.push({
       solver: 'sgd',
       threads,
       lag: 1,
       async solve({ penalty, holdsOut, tolerance, iterations, afterIteration }) {
+        if (holdsOut) restart();
         const penaltyAt = job.penaltyOf(penalty);
         let objective = Infinity;
         const afterRound = ({ loss }: { loss: number }): void => {
@@ -47,14 +47,7 @@ export async function sgdPaths(
         for (let done = 0, rounds = FIRST_CYCLE; done < most; done += rounds, rounds *= 2) {
           const before = objective;
           const passes = Math.min(rounds, most - done);
-          await run({
-            isFresh: holdsOut || !isStarted,
-            rounds: passes,
-            penalty,
-            holdsOut,
-            afterRound,
-          });
-          isStarted = true;
+          await run({ rounds: passes, penalty, holdsOut, afterRound });
           const left = (Math.abs(before - objective) * done) / passes;
           if (done > 0 && left <= tolerance * objective) return 'converged';
         }

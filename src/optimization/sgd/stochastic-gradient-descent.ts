@@ -54,7 +54,6 @@ export class StochasticGradientDescent extends Optimizer {
       const { rdd, run } = await startSgd(job, summary.rows, { ...settings, threads });
       const history: number[] = [];
       await run({
-        isFresh: true,
         rounds: iterations,
         penalty,
         holdsOut: false,

@@ -66,10 +66,11 @@ export async function fitLinear(
   const first = isFinal ? guess : pathStart(solver, guess);
   problem.penalty = penaltyOf(first, mix);
   const folding = isFinal || validation ? null : foldingOf(problem, solver, hasClasses, seed);
-  const thinning = validation || initial ? 1 : thinningOf(problem);
   const paths = await {
-    'l-bfgs': () =>
-      lbfgsPaths(problem, startOf(problem, coding, initial), folding, settings, thinning),
+    'l-bfgs'() {
+      const thinning = validation || initial ? 1 : thinningOf(problem);
+      return lbfgsPaths(problem, startOf(problem, coding, initial), folding, settings, thinning);
+    },
     sdca: () => sdcaPaths(problem, constantMargins(problem, coding), folding, settings),
     sgd: () => sgdPaths(problem, folding, settings),
   }[solver]();

@@ -9,7 +9,7 @@ export interface Stage {
   holdsOut: boolean;
   /** Stop once what is left to gain is less than this part of the objective. */
   tolerance: number;
-  /** Stop early too, once what is left is less than this part of how much worse unseen rows fare. */
+  /** SDCA may stop early too, once what is left is less than this part of how much worse unseen rows fare. */
   ofOverfit?: number;
   iterations: number;
   /** Called with the objective after each iteration. True stops. */

@@ -141,25 +141,25 @@ test('a few texts share one size, and a word seen once is penalised nearly as on
   expect(twice[0] / once[0]).toBeCloseTo((12 / 11) ** (1 / 4), 12);
 });
 
-test('on dense rows with a weak signal, the default predicts better than a constant', async () => {
-  const { normal, uniform } = generator(3);
-  const rows = range(4500).map(() => {
-    const features = range(600).map(normal);
-    const scores = range(6).map((k) => 0.4 * features[k] - Math.log(-Math.log(uniform())));
+/** Normal features, of which the first six each speak for a class. */
+function weakSignal(count: number, size: number, strength: number, seed: number) {
+  const { normal, uniform } = generator(seed);
+  return range(count).map(() => {
+    const features = range(size).map(normal);
+    const scores = range(6).map((k) => strength * features[k] - Math.log(-Math.log(uniform())));
     return { label: scores.indexOf(Math.max(...scores)), features };
   });
+}
+
+test('on dense rows with a weak signal, the default predicts better than a constant', async () => {
+  const rows = weakSignal(4500, 600, 0.4, 3);
   const model = await new LogisticRegression().fit(rows.slice(0, 2500));
   expect(model.training.solver).toBe('sdca');
   expect((await model.evaluate(rows.slice(2500))).logLoss).toBeLessThan(Math.log(6));
 });
 
 test('on tall dense rows with a weak signal, the penalty that SGD chooses is about the best', async () => {
-  const { normal, uniform } = generator(4);
-  const rows = range(11_000).map(() => {
-    const features = range(300).map(normal);
-    const scores = range(6).map((k) => 0.25 * features[k] - Math.log(-Math.log(uniform())));
-    return { label: scores.indexOf(Math.max(...scores)), features };
-  });
+  const rows = weakSignal(11_000, 300, 0.25, 4);
   const [training, test] = [rows.slice(0, 8000), rows.slice(8000)].map((part) =>
     Dataset.from(part),
   );

@@ -22,6 +22,3 @@ export const MAX_TOKENS = 1_000_000_000;
 export const MAX_CATEGORIES = 100_000;
 /** The most weights of a model whose standard errors are asked for. */
 export const MAX_ESTIMATES = 1000;
-
-/** Past so many ratings, or counts of documents' topics, a model from a cluster leaves them out: 400 MB. */
-export const MOST_KEPT_ENTRIES = 50_000_000;

@@ -1,14 +1,13 @@
 // The commands that use a saved model.
 import { basename } from 'node:path';
 import { SplashError } from '../base/errors';
-import { SavedRows } from '../io/saved-rows';
 import { kindOf, type ModelCommand } from '../model/kind';
 import type { Model } from '../model/model';
 import { saveReport } from '../report/report';
 import { CsvOutput } from './csv-output';
 import type { Flags } from './flags';
 import { aligned, print, printJson, tell } from './output';
-import { withEngine } from './spark';
+import { folderOutput, withEngine } from './spark';
 import { metricLines } from './summary';
 import { checkTargets } from './targets';
 
@@ -31,15 +30,9 @@ async function evaluateWith(model: Model, path: string, flags: Flags): Promise<v
 
 export function predict(model: Model, path: string, given: Flags): Promise<void> {
   return withEngine(given, async (flags) => {
-    const { engine, out: uri, signal } = flags;
-    const kind = kindOf(model);
-    if (!engine?.cluster || uri === undefined)
-      return kind.predict(model, path, flags, new CsvOutput(signal));
-    await engine.cluster.checkAbsent(uri, signal);
-    const { outFormat: format = /\.csv\/?$/i.test(uri) ? 'csv' : 'parquet' } = flags;
-    const output = new SavedRows(engine.cluster, { uri, format }, signal);
-    await kind.predict(model, path, flags, output);
-    tell(`Wrote ${output.count} rows to ${uri}.`);
+    const folder = await folderOutput(flags);
+    await kindOf(model).predict(model, path, flags, folder ?? new CsvOutput(flags.signal));
+    if (folder) tell(`Wrote ${folder.count} rows to ${flags.out}.`);
   });
 }
 

@@ -6,15 +6,11 @@ import type { Flags } from './flags';
 import { aligned, print, printJson, progressBar, tell } from './output';
 import { withEngine } from './spark';
 import { metricLines } from './summary';
-import { checkReadable, checkTargets } from './targets';
+import { checkTargets } from './targets';
 
 export async function train(recipe: Recipe, path: string, flags: Flags): Promise<void> {
   await checkTargets([flags.out, flags.report], flags.inputs);
-  if (flags.spark === undefined) await checkReadable(flags.test);
-  await withEngine(flags, async (own) => {
-    if (flags.test !== undefined) await own.engine?.cluster?.open(flags.test, flags.signal);
-    await trainWith(recipe, path, own);
-  });
+  await withEngine(flags, (own) => trainWith(recipe, path, own));
 }
 
 async function trainWith(recipe: Recipe, path: string, flags: Flags): Promise<void> {

@@ -3,8 +3,10 @@ export * from './api';
 
 export { toDataset } from './dataset/examples';
 export { defaultPartitions } from './engine/engine';
+export type { Job } from './engine/job';
 export { engineOr } from './engine/thread-engine';
 export { firstIndices, type Partition } from './partition/partition';
+export { areRemote } from './partition/remote';
 export { readerOf } from './partition/reader';
 export { toExample } from './partition/rows';
 export { isNaNError } from './variables/change';

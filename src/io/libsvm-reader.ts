@@ -2,7 +2,7 @@ import { check, checkInteger, checkSignal } from '../base/checks';
 import { SplashError } from '../base/errors';
 import { MAX_DIMENSION } from '../base/limits';
 import type { FileSource } from '../platform/bodies';
-import { checkPath, fileSize } from '../platform/files';
+import { checkPath } from '../platform/files';
 import { releaseSharedMemory } from '../platform/shared-memory';
 import type { Lines, Scan } from '../bytes/scan';
 import { VALUES_PER_PARTITION, checkSourceOptions } from '../core/dataset/arrays';
@@ -55,7 +55,7 @@ export async function parseLibSvmFile<T = LabeledPoint>(
   const needed = pieces.reduce((most, { rows }) => Math.max(most, rows.size - base), 0);
   if (needed > (numFeatures ?? MAX_DIMENSION)) {
     // Only now is the file known to count from 0. A second reading finds the line.
-    if (file.onCluster || fileSize(path) > 0) {
+    if (!file.isPipe) {
       const told = { ...settings, indexBase: base };
       await withFile(engine, path, signal, (again) => parseFile(again, parseLibSvm, told, signal));
     }

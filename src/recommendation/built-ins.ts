@@ -1,9 +1,9 @@
 // What travels to workers by name, beyond the public names.
 import './kind/bulk';
 
-export { addSurveys, codeObjects, dealRatings, joinIds, listIds } from './data/numbering';
-export { surveyCodes } from './data/numbering';
-export { addCounts, countColumns, dealColumns, joinRows, sortEntries } from './data/rating-rows';
+export { codeObjects, joinIds, listIds } from './data/input';
+export { addSurveys, dealRatings, surveyCodes } from './data/numbering';
+export { addCounts, countColumns, dealColumns, joinEntries, joinRows } from './data/rating-rows';
 export { judgeUsers } from './kind/evaluate';
 export { predictPairs } from './kind/files';
 export { Newcomer } from './model/fold-in';

@@ -1,6 +1,6 @@
 // An engine's operations as stages of Spark jobs.
 import { SplashError } from '../base/errors';
-import type { Cluster, ClusterFiles, Target } from '../core/engine/cluster';
+import type { Cluster, RemoteFiles, Target } from '../core/engine/cluster';
 import type { Job, Task } from '../core/engine/engine';
 import { TreeSum } from '../core/engine/tree-sum';
 import { identity } from '../core/parametrized-rdd';
@@ -24,7 +24,7 @@ export class SparkCluster implements Cluster {
     private readonly cores: number,
   ) {}
 
-  async open(uri: string, signal?: AbortSignal): Promise<ClusterFiles> {
+  async open(uri: string, signal?: AbortSignal): Promise<RemoteFiles> {
     if (typeof uri !== 'string')
       throw new SplashError(`the executors cannot read ${uri}, which has no path; give a file's`);
     return SparkFiles.open(this.jobs, uri, this.cores, signal);

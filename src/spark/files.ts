@@ -3,7 +3,7 @@ import { joinBytes } from '../bytes/arrays';
 import { checkPlainText } from '../bytes/chunks';
 import { repairedUtf8 } from '../bytes/code-page';
 import { HEAD_BYTES } from '../bytes/lines';
-import type { BlockInput, ClusterFiles, Piece } from '../core/engine/cluster';
+import type { BlockInput, RemoteFiles, Piece } from '../core/engine/cluster';
 import type { Job, Task } from '../core/engine/engine';
 import { nameOf, type Jobs, type Need } from './jobs';
 import type { Store } from './stand-ins';
@@ -23,7 +23,7 @@ interface Split {
   length: number;
 }
 
-export class SparkFiles implements ClusterFiles {
+export class SparkFiles implements RemoteFiles {
   readonly names: string[];
   readonly sizes: number[];
 

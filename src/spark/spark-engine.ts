@@ -43,6 +43,14 @@ const WATCH_MILLIS = 2000;
 export class SparkEngine implements Engine {
   /** @internal */
   readonly cluster: SparkCluster;
+  /** @internal 50 million entries are 400 MB of the driver's memory. */
+  readonly limits = { keptEntries: 50_000_000, resultLength: 2 ** 17, blocks: Infinity };
+  /** @internal */
+  readonly sum: Engine['sum'] = (...given) => this.cluster.sum(...given);
+  /** @internal */
+  readonly exchange: Engine['exchange'] = (...given) => this.cluster.exchange(...given);
+  /** @internal */
+  readonly fetch: Engine['fetch'] = (...given) => this.cluster.fetch(...given);
   private readonly watch: NodeJS.Timeout;
 
   private constructor(
@@ -125,16 +133,6 @@ export class SparkEngine implements Engine {
     const all: Input[] = [];
     for await (const input of inputs) all.push(input);
     return this.cluster.run(task, all, job);
-  }
-
-  /** @internal */
-  sum<Input, Result>(
-    task: Task<Input, Result>,
-    inputs: readonly Input[],
-    add: (left: Result, right: Result) => Result,
-    job: Job,
-  ): Promise<Result> {
-    return this.cluster.sum(task, inputs, add, job);
   }
 }
 

@@ -2,7 +2,7 @@
 // reads a block, decodes it to lines and parses those, on threads as on a cluster.
 import type { Lines, Parsed } from '../../bytes/scan';
 import { readRange } from '../../platform/files';
-import type { Block, BlockInput, ClusterFiles, Piece } from '../engine/cluster';
+import type { Block, BlockInput, RemoteFiles, Piece } from '../engine/cluster';
 import type { Engine, Job, Task } from '../engine/engine';
 import { ThreadEngine } from '../engine/thread-engine';
 import { libraryNode, libraryValue } from '../shipping/library';
@@ -18,7 +18,7 @@ export interface Blocks<B extends Block = Block> {
 
 interface Reader {
   engine: Engine;
-  onCluster?: ClusterFiles | undefined;
+  remote?: RemoteFiles | undefined;
 }
 
 /** The lines, decoded on the calling thread. */
@@ -28,7 +28,7 @@ export async function* linesOfBlocks({ list, decode }: Blocks): AsyncGenerator<L
 
 /** What `parse` makes of each piece of the lines, in order. */
 export async function parseBlocks<Settings, T>(
-  { engine, onCluster }: Reader,
+  { engine, remote }: Reader,
   { list, decode }: Blocks,
   parse: Task<Piece<Settings>, Parsed<T>>,
   settings: Settings,
@@ -38,8 +38,8 @@ export async function parseBlocks<Settings, T>(
   const inputs = list.map((block) => ({ block, decoder, parser, settings }));
   // Workers cannot open a Blob, nor executors the driver's disk.
   const staysHere = engine.cluster !== undefined || typeof list[0].file !== 'string';
-  const byBlock = await (onCluster
-    ? onCluster.runOnBlocks(parseBlock<T>, inputs, job)
+  const byBlock = await (remote
+    ? remote.runOnBlocks(parseBlock<T>, inputs, job)
     : (staysHere ? new ThreadEngine({ workers: 0 }) : engine).run(parseBlock<T>, inputs, job));
   return byBlock.flat();
 }

@@ -12,7 +12,7 @@ import {
   type Partition,
 } from '../partition/partition';
 import { dealRows, planDeals } from '../partition/dealing';
-import { RemotePartition } from '../partition/remote';
+import { areRemote } from '../partition/remote';
 import { stretchesBetween, stretchesOf } from '../partition/selection';
 import { foreignIn } from '../shipping/graph';
 import { followRecipe, type Recipe, type Sink } from './recipe';
@@ -115,7 +115,7 @@ export function runRecipes<Result>(
       recipe: { ...recipes[r], source: { stretch } },
       sink,
     }));
-    return engine.cluster.exchange(dealRows, deals, followRecipe, inputs, job) as Promise<Result[]>;
+    return engine.exchange(dealRows, deals, followRecipe, inputs, job) as Promise<Result[]>;
   }
   const inputs = recipes.map((recipe) => ({ recipe, sink }));
   return engine.run(followRecipe, inputs, job) as Promise<Result[]>;
@@ -147,6 +147,6 @@ export async function collect(
 ): Promise<Partition[]> {
   signal?.throwIfAborted();
   const stored = alreadyStored(recipes);
-  if (stored && !stored.some((partition) => partition instanceof RemotePartition)) return stored;
+  if (stored && !areRemote(stored)) return stored;
   return runRecipes(engine, recipes, { kind: 'collect', limit }, signal);
 }

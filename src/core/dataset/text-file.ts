@@ -5,7 +5,7 @@ import { faultError, type Lines, type Parsed } from '../../bytes/scan';
 import { sharedArray } from '../../linalg/typed-arrays';
 import { CHUNK_BYTES } from '../../platform/bodies';
 import { checkRoomFor } from '../../platform/memory-limit';
-import type { ClusterFiles, Piece } from '../engine/cluster';
+import type { RemoteFiles, Piece } from '../engine/cluster';
 import type { Engine, Task } from '../engine/engine';
 import { parseBlocks, type Blocks } from './blocks';
 
@@ -16,7 +16,8 @@ const BUFFER_BYTES = 2 * CHUNK_BYTES;
 /** An open file, and the engine that reads it. On a cluster, `pieces` gives the head alone. */
 export interface EngineFile extends Source {
   engine: Engine;
-  onCluster?: ClusterFiles;
+  /** Present if tasks read the file for themselves. */
+  remote?: RemoteFiles;
   /** If tasks are to make the lines themselves. */
   blocks?: Blocks;
   /** The same lines, for the calling thread. */
@@ -30,21 +31,31 @@ export async function withFile<T>(
   signal: AbortSignal | undefined,
   use: (file: EngineFile) => Promise<T>,
 ): Promise<T> {
-  if (!engine.cluster) return withSource(path, (source) => use({ ...source, engine }));
-  return use(await clusterText(engine, path, await engine.cluster.open(path, signal), signal));
+  const remote = await openRemote(engine, path, signal);
+  if (remote) return use(await remoteText(engine, path, remote, signal));
+  return withSource(path, (source) => use({ ...source, engine }));
 }
 
-export async function clusterText(
+/** The files that a path names, if the engine's tasks read files for themselves. */
+export async function openRemote(
   engine: Engine,
   path: string,
-  onCluster: ClusterFiles,
+  signal: AbortSignal | undefined,
+): Promise<RemoteFiles | undefined> {
+  return engine.cluster?.open(path, signal);
+}
+
+export async function remoteText(
+  engine: Engine,
+  path: string,
+  remote: RemoteFiles,
   signal: AbortSignal | undefined,
 ): Promise<EngineFile> {
-  const head = await onCluster.head(signal);
+  const head = await remote.head(signal);
   async function* pieces(): AsyncGenerator<Uint8Array> {
     yield head;
   }
-  return { path, head, size: head.length, pieces, engine, onCluster };
+  return { path, head, size: head.length, pieces, engine, remote };
 }
 
 export interface ParsedFile<T> {
@@ -72,13 +83,13 @@ export async function parseWithLines<Settings, T>(
   settings: Settings,
   signal: AbortSignal | undefined,
 ): Promise<ParsedFile<T>> {
-  const { engine, path, onCluster } = file;
+  const { engine, path, remote } = file;
   const job = { signal, foreign: false, bytes: file.size };
   if (file.blocks)
     return endToEnd([path], [await parseBlocks(file, file.blocks, parse, settings, job)]);
-  if (onCluster) {
-    const byFile = await onCluster.parse(parse, settings, job);
-    return endToEnd(byFile.length > 1 ? onCluster.names : [path], byFile);
+  if (remote) {
+    const byFile = await remote.parse(parse, settings, job);
+    return endToEnd(byFile.length > 1 ? remote.names : [path], byFile);
   }
   const parts = file.parts ?? [file];
   const partOf: number[] = [];

@@ -33,7 +33,7 @@ export interface StoredFiles {
 }
 
 /** The files that a URI names, opened for the executors. */
-export interface ClusterFiles extends StoredFiles {
+export interface RemoteFiles extends StoredFiles {
   /** The first lines of the first file. */
   head(signal?: AbortSignal): Promise<Uint8Array>;
   /** Runs the task on every piece, where the piece lies. Gives each file's results, in order. */
@@ -61,7 +61,7 @@ export interface Target {
  * caller gets stand-ins, and a task that is given a stand-in gets the real thing.
  */
 export interface Cluster {
-  open(uri: string, signal?: AbortSignal): Promise<ClusterFiles>;
+  open(uri: string, signal?: AbortSignal): Promise<RemoteFiles>;
 
   /** Throws if something has this name. */
   checkAbsent(uri: string, signal?: AbortSignal): Promise<void>;
@@ -73,16 +73,4 @@ export interface Cluster {
     target: Target,
     signal?: AbortSignal,
   ): Promise<void>;
-
-  /** The values, with the real thing in place of each stand-in. */
-  fetch<T>(values: readonly T[], signal?: AbortSignal): Promise<T[]>;
-
-  /** A shuffle. `send` gives a message for each of the `inputs`, whose task gets them in order. */
-  exchange<Sent, Message, Input, Result>(
-    send: Task<Sent, Message[]>,
-    sent: readonly Sent[],
-    task: Task<Input & { received: Message[] }, Result>,
-    inputs: readonly Input[],
-    job: Job,
-  ): Promise<Result[]>;
 }

@@ -8,8 +8,11 @@ export interface Engine {
   /** How many tasks can run at once. */
   readonly parallelism: number;
 
-  /** @internal Present if the partitions are on other machines. */
+  /** @internal Present if the partitions are on other machines. Only the core reads it. */
   readonly cluster?: Cluster;
+
+  /** @internal */
+  readonly limits: EngineLimits;
 
   /**
    * @internal Runs the task on each input. The results are in the order of the inputs; `peek` sees
@@ -29,17 +32,34 @@ export interface Engine {
     add: (left: Result, right: Result) => Result,
     job: Job,
   ): Promise<Result>;
+
+  /** @internal A shuffle. `send` gives a message for each of the `inputs`, whose task gets them in order. */
+  exchange<Sent, Message, Input, Result>(
+    send: Task<Sent, Message[]>,
+    sent: readonly Sent[],
+    task: Task<Input & { received: Message[] }, Result>,
+    inputs: readonly Input[],
+    job: Job,
+  ): Promise<Result[]>;
+
+  /** @internal The values, with any partitions and local variables in them brought to the calling thread. */
+  fetch<T>(values: readonly T[], signal?: AbortSignal): Promise<T[]>;
+}
+
+/** @internal What an algorithm needs to know of the cost of moving data. */
+export interface EngineLimits {
+  /** The most entries of the training data that a model keeps by default. */
+  keptEntries: number;
+  /** The most numbers that are worth sending back from a task, where fewer could stand for them. */
+  resultLength: number;
+  /** The most blocks that an exchange should make. One does where all tasks read the same memory. */
+  blocks: number;
 }
 
 /** Settings of a call that runs a job. */
 export interface JobOptions {
   /** Stops the job, whose promise then rejects with the signal's reason. */
   signal?: AbortSignal;
-}
-
-/** The values, with any partitions and local variables in them brought to the calling thread. */
-export async function onDriver<T>(engine: Engine, values: T[], signal?: AbortSignal): Promise<T[]> {
-  return engine.cluster?.fetch(values, signal) ?? values;
 }
 
 const LARGE_PARTITION_BYTES = 256 * 2 ** 20;

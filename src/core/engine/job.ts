@@ -1,7 +1,10 @@
 import type { Foreign } from '../shipping/graph';
 
-/** A pure function from the library's table, which any thread can run from its name. */
-export type Task<Input, Result> = (input: Input) => Result | Promise<Result>;
+/**
+ * A pure function from the library's table, which any thread can run from its name. It gets the job's
+ * signal if it runs on the calling thread, where nothing else can stop it.
+ */
+export type Task<Input, Result> = (input: Input, signal?: AbortSignal) => Result | Promise<Result>;
 
 /** What an engine needs to know about a batch of tasks. None of it can change a result. */
 export interface Job {

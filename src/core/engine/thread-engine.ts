@@ -32,6 +32,8 @@ export interface ThreadEngineOptions {
 /** Runs jobs on this machine's cores, over partitions in shared memory. One is made by default. */
 export class ThreadEngine implements Engine {
   readonly parallelism: number;
+  /** @internal */
+  readonly limits = { keptEntries: Infinity, resultLength: Infinity, blocks: 1 };
   private readonly workers: number;
   private pool: Promise<WorkerPool | null> | undefined;
   /** Time spent on the calling thread in jobs that workers would have shared. */
@@ -76,6 +78,24 @@ export class ThreadEngine implements Engine {
     const tree = new TreeSum(inputs.length, add);
     await this.each(task, inputs, job, (index, result) => tree.put(index, result));
     return tree.total as Result;
+  }
+
+  /** @internal */
+  async exchange<Sent, Message, Input, Result>(
+    send: Task<Sent, Message[]>,
+    sent: readonly Sent[],
+    task: Task<Input & { received: Message[] }, Result>,
+    inputs: readonly Input[],
+    job: Job,
+  ): Promise<Result[]> {
+    const all = await this.run(send, sent, job);
+    const served = inputs.map((input, i) => ({ ...input, received: all.map((own) => own[i]) }));
+    return this.run(task, served, job);
+  }
+
+  /** @internal */
+  async fetch<T>(values: readonly T[]): Promise<T[]> {
+    return [...values];
   }
 
   private async each<Input, Result>(
@@ -144,9 +164,10 @@ export class ThreadEngine implements Engine {
       let answer: Answer;
       try {
         // Users' code gets a copy of its outer values, as it would on a worker.
-        const result = await task(job.foreign ? structuredClone(input) : input);
+        const result = await task(job.foreign ? structuredClone(input) : input, job.signal);
         answer = { result, millis: performance.now() - started };
       } catch (error) {
+        job.signal?.throwIfAborted();
         answer = { failure: toFailure(error) };
       }
       this.sliceMillis += performance.now() - started;

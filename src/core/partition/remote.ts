@@ -7,7 +7,12 @@ export type Outline = Pick<Partition, 'format' | 'count' | 'size' | 'schema' | '
   entries: number;
 };
 
-/** Stands in for a partition that is on a cluster. Only a task can read its rows. */
+/** Whether only a task can read these partitions' rows. */
+export function areRemote(partitions: readonly Partition[]): boolean {
+  return partitions.some((partition) => partition instanceof RemotePartition);
+}
+
+/** The handle of a partition that is on a cluster. */
 export class RemotePartition implements Partition {
   declare readonly format: Format;
   declare readonly count: number;

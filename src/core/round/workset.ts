@@ -3,7 +3,7 @@
 import { SplashError } from '../../base/errors';
 import { subKey } from '../../base/random';
 import type { NumberArray } from '../../linalg/typed-arrays';
-import { onDriver, type Engine, type Job } from '../engine/engine';
+import type { Engine, Job } from '../engine/engine';
 import { rowsOfColumn, segmentsIn, withBlock, type Segment } from '../locals/element-state';
 import {
   bytesOf,
@@ -127,7 +127,7 @@ export async function afterMove(
       segments,
     );
     const waiting = emptied.map((stretch) => ({ stretch, segments: [] as Segment[][] }));
-    moved = await engine.cluster.exchange(dealRows, deals, moveElements, waiting, job);
+    moved = await engine.exchange(dealRows, deals, moveElements, waiting, job);
   } else {
     moved = await engine.run(moveElements, inputs, job);
   }
@@ -145,7 +145,7 @@ export async function copyLocalArrays<A extends NumberArray>(
   { signal }: Control,
 ): Promise<A> {
   let [rows, at] = [0, 0];
-  for (const { start, end, skip, block } of (await onDriver(engine, segments, signal)).flat()) {
+  for (const { start, end, skip, block } of (await engine.fetch(segments, signal)).flat()) {
     const column = block.columns.get(key);
     if (column === undefined) continue;
     const part = rowsOfColumn(column, skip, skip + end - start);

@@ -7,11 +7,11 @@ import { engineOr } from '../../core/engine/thread-engine';
 import { totalBytes, type Partition } from '../../core/partition/partition';
 import type { ArenaRow } from '../../core/round/thread';
 import type { Ragged } from '../../linalg/packed-rows';
-import { splitRows } from '../../linalg/split-rows';
 import { TextInterner, textsOf, type TextTable } from '../../linalg/text-table';
 import {
   indexType,
   sharedArray,
+  sharedCopy,
   type ArrayType,
   type NumberArray,
 } from '../../linalg/typed-arrays';
@@ -27,8 +27,6 @@ export interface Bags {
   offsets: Uint32Array;
   /** A row for each document. Its label is its number, its indices its tokens' words, its values its excerpt. */
   parts: Partition[];
-  /** Whether the parts are on a cluster, where only a job can read them. */
-  isRemote: boolean;
   engine: Engine | undefined;
 }
 
@@ -40,7 +38,7 @@ export function bagsOf(
   engine?: Engine,
 ): Bags {
   const { offsets } = rows.indices as Ragged;
-  return { vocabulary, naming, offsets, parts: [rows], isRemote: false, engine };
+  return { vocabulary, naming, offsets, parts: [rows], engine };
 }
 
 export function datasetOf({ engine, parts }: Bags): Dataset<ArenaRow> {
@@ -48,10 +46,16 @@ export function datasetOf({ engine, parts }: Bags): Dataset<ArenaRow> {
 }
 
 /** Rows with these indices, whose labels count up from `first`. */
-export function rowsOfWords({ data: indices, offsets }: Ragged, first: number): Partition {
-  const [rows] = splitRows({ offsets, indices }, 1, 1);
-  rows.labels?.forEach((label, row, labels) => (labels[row] = first + label));
-  return { ...rows, format: 'packed' };
+export function rowsOfWords({ data, offsets }: Ragged, first: number): Partition {
+  const count = offsets.length - 1;
+  const labels = sharedArray(Float64Array, count);
+  for (let row = 0; row < count; row++) labels[row] = first + row;
+  const indices = {
+    data: data.subarray(0, offsets[count]),
+    offsets: sharedCopy(Uint32Array, offsets),
+  };
+  const values = { data: new Uint8Array(0), offsets: sharedArray(Uint32Array, count + 1) };
+  return { format: 'packed', count, size: 0, labels, weights: null, indices, values };
 }
 
 /** A piece whose labels are its documents' numbers less `first`. */
@@ -101,7 +105,6 @@ export async function joinBags(
     naming: listed ? 'listed' : pieces[0]?.size === undefined ? 'found' : 'indices',
     offsets: offsetsOf(joined.map(({ lengths }) => lengths)),
     parts: joined.map(({ rows }) => rows),
-    isRemote: engine.cluster !== undefined,
     engine,
   };
 }

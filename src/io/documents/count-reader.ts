@@ -3,7 +3,12 @@ import { check } from '../../base/checks';
 import { SplashError } from '../../base/errors';
 import { headLines } from '../../bytes/scan';
 import { Dataset } from '../../core/dataset/dataset';
-import { parseWithLines, type EngineFile, type ParsedFile } from '../../core/dataset/text-file';
+import {
+  openRemote,
+  parseWithLines,
+  type EngineFile,
+  type ParsedFile,
+} from '../../core/dataset/text-file';
 import { baseName, fileExists } from '../../platform/files';
 import { inTurn, joinBags, type Bags } from './bags';
 import { parseCounts, type CountFormat, type CountLayout, type CountPiece } from './count-parser';
@@ -74,10 +79,10 @@ async function vocabularyFor(
   { vocab, signal }: CountOptions,
 ): Promise<string[] | undefined> {
   const exists = async (file: string): Promise<boolean> =>
-    engine.cluster?.open(file, signal).then(
-      () => true,
+    openRemote(engine, file, signal).then(
+      (remote) => remote !== undefined || fileExists(file),
       () => false,
-    ) ?? fileExists(file);
+    );
   for (const file of vocab === undefined ? filesBeside(path, format) : []) {
     if (vocab === undefined && (await exists(file))) vocab = file;
   }

@@ -65,8 +65,8 @@ export async function openDocuments<T>(
   const files = mayBeWhole ? await documentFiles(path) : null;
   if (files) return read.texts({ ...folderSource(path, files, signal), engine }, FOLDER_LAYOUT);
   return withAnyFile(engine, path, { sheet, columns: [column], signal }, async (file) => {
-    if (mayBeWhole && file.onCluster && isRemoteFolder(file))
-      return read.bags(await readRemoteFolder(engine, file.onCluster, lexer, signal));
+    if (mayBeWhole && file.remote && isRemoteFolder(file))
+      return read.bags(await readRemoteFolder(engine, file.remote, lexer, signal));
     const format = formatOf(file, options);
     if (format === 'uci' || format === 'ldac' || format === 'libsvm')
       return read.bags(await readCounts(file, format, options));
@@ -79,8 +79,8 @@ export async function openDocuments<T>(
 }
 
 function formatOf(file: EngineFile, { format, column }: DocumentOptions): CorpusFormat {
-  const { head, typed, parts, onCluster } = file;
-  const path = onCluster?.names[0] ?? parts?.[0].path ?? file.path;
+  const { head, typed, parts, remote } = file;
+  const path = remote?.names[0] ?? parts?.[0].path ?? file.path;
   const rule = `one of ${FORMATS.join(', ')}`;
   if (format !== undefined) return check('format', format, FORMATS.includes(format), rule);
   if (typed) return 'csv';

@@ -27,10 +27,10 @@ export async function documentFiles(path: string): Promise<string[] | null> {
 }
 
 /** Whether the executors have opened a folder of documents. */
-export function isRemoteFolder({ path, onCluster, typed }: EngineFile): boolean {
-  if (!onCluster || typed || areParts(onCluster.names)) return false;
+export function isRemoteFolder({ path, remote, typed }: EngineFile): boolean {
+  if (!remote || typed || areParts(remote.names)) return false;
   // The names are whole URIs, and the path may be relative.
-  const [{ names }, own] = [onCluster, baseName(path)];
+  const [{ names }, own] = [remote, baseName(path)];
   const isFile = names.some((name) => baseName(name) === own) && names.length === 1;
   return !isFile && names.length > 0 && names.every((name) => name.includes(`/${own}/`));
 }

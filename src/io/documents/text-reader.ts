@@ -2,11 +2,12 @@
 import { faultError, parsed, scanLines, type Parsed } from '../../bytes/scan';
 import type { Dataset } from '../../core/dataset/dataset';
 import { parseFile, type EngineFile } from '../../core/dataset/text-file';
-import type { ClusterFiles, Piece } from '../../core/engine/cluster';
+import type { RemoteFiles, Piece } from '../../core/engine/cluster';
 import type { Engine } from '../../core/engine/engine';
-import { ThreadEngine, engineOr } from '../../core/engine/thread-engine';
+import { ThreadEngine } from '../../core/engine/thread-engine';
 import { firstIndices, totalBytes, type Partition } from '../../core/partition/partition';
 import { readerOf } from '../../core/partition/reader';
+import { areRemote } from '../../core/partition/remote';
 import type { Graph } from '../../core/shipping/graph';
 import { revive } from '../../core/shipping/revive';
 import { ship } from '../../core/shipping/ship';
@@ -23,9 +24,13 @@ export interface LexerSource {
 
 type TaskLexer = LexerSource['make'] | Graph<LexerSource['make']>;
 
-/** A user's tokenizer often holds what cannot be copied, so on one machine it stays where it is. */
-function placeOf(engine: Engine, source: LexerSource): { engine: Engine; lexer: TaskLexer } {
-  return source.isUsers && !engine.cluster
+/** A user's tokenizer often holds what cannot be copied, so it stays where it is unless the texts are remote. */
+function placeOf(
+  engine: Engine,
+  source: LexerSource,
+  isRemote: boolean,
+): { engine: Engine; lexer: TaskLexer } {
+  return source.isUsers && !isRemote
     ? { engine: new ThreadEngine({ workers: 0 }), lexer: source.make }
     : { engine, lexer: ship('the tokenizer', source.make) };
 }
@@ -40,9 +45,7 @@ export async function readTexts(
   source: LexerSource,
   signal: AbortSignal | undefined,
 ): Promise<Bags> {
-  // What the executors have not opened is parsed here, and its bags are sent to them.
-  const isHere = file.engine.cluster && !file.onCluster;
-  const { engine, lexer } = placeOf(isHere ? engineOr(undefined) : file.engine, source);
+  const { engine, lexer } = placeOf(file.engine, source, file.remote !== undefined);
   const whole = layout ? inWholeRows(file, layout) : file;
   const pieces = await parseFile({ ...whole, engine }, parseTexts, { layout, lexer }, signal);
   if (pieces.length > 0 && !pieces.some(({ isFound }) => isFound)) throw noField(file.path, layout);
@@ -60,12 +63,12 @@ export async function parseTexts(
 /** Each file is a document, which has a row in each of its pieces. */
 export async function readRemoteFolder(
   engine: Engine,
-  files: ClusterFiles,
+  files: RemoteFiles,
   source: LexerSource,
   signal: AbortSignal | undefined,
 ): Promise<Bags> {
   const job = { signal, foreign: false, bytes: 0 };
-  const byFile = await files.parse(parseWhole, placeOf(engine, source).lexer, job);
+  const byFile = await files.parse(parseWhole, placeOf(engine, source, true).lexer, job);
   const pieces = byFile.flatMap((own, first) => {
     let lines = 0;
     return own.map((piece) => {
@@ -90,8 +93,8 @@ export async function bagsOfDataset(
   source: LexerSource,
   signal: AbortSignal | undefined,
 ): Promise<Bags> {
-  const { engine, lexer } = placeOf(documents.engine, source);
   const partitions = await documents.planStoring(signal)();
+  const { engine, lexer } = placeOf(documents.engine, source, areRemote(partitions));
   const firsts = firstIndices(partitions);
   const inputs = partitions.map((partition, p) => ({ partition, first: firsts[p], lexer }));
   const job = { signal, foreign: false, bytes: totalBytes(partitions) };

@@ -3,8 +3,8 @@ import { check } from '../../base/checks';
 import { SplashError } from '../../base/errors';
 import { readChunks } from '../../bytes/chunks';
 import { partFiles, textSize, withPieces } from '../../bytes/lines';
-import { clusterText, withFile, type EngineFile } from '../../core/dataset/text-file';
-import type { ClusterFiles, StoredFiles } from '../../core/engine/cluster';
+import { openRemote, remoteText, withFile, type EngineFile } from '../../core/dataset/text-file';
+import type { RemoteFiles, StoredFiles } from '../../core/engine/cluster';
 import type { Engine } from '../../core/engine/engine';
 import { exactSize, fileExists, fileSize, isFolder, readRange, rootOf } from '../../platform/files';
 import { linesOfRows } from '../rows/typed-rows';
@@ -42,8 +42,8 @@ export async function withAnyFile<T>(
 ): Promise<T> {
   const holds = sheet === undefined || typeof sheet === 'string' || Number.isInteger(sheet);
   check('sheet', sheet, holds, 'a name, or a position from 0');
-  const { cluster } = engine;
-  const format = cluster && !fileExists(path) ? undefined : await formatOf(path);
+  const remote = fileExists(path) ? undefined : await openRemote(engine, path, signal);
+  const format = remote ? undefined : await formatOf(path);
   if (format === 'workbook') {
     const names = columns.filter((column) => typeof column === 'string');
     const { notes, rows } = await workbookRows(path, sheet, names);
@@ -59,11 +59,10 @@ export async function withAnyFile<T>(
   const withParquet = (file: ParquetFile): Promise<T> =>
     use(file).catch((error: unknown) => rethrow(error, path, file.placeOf));
   if (format === 'parquet') return withParquet(await openVisibleParquet(engine, path, signal));
-  if (cluster && format === undefined) {
-    const onCluster = await cluster.open(path, signal);
-    return (await holdsParquet(onCluster))
-      ? withParquet(await openParquet({ path, engine, onCluster }, onCluster, signal))
-      : use(await clusterText(engine, path, onCluster, signal));
+  if (remote) {
+    return (await holdsParquet(remote))
+      ? withParquet(await openParquet({ path, engine, remote }, remote, signal))
+      : use(await remoteText(engine, path, remote, signal));
   }
   if (format === 'text') {
     // An array may also come through a pipe.
@@ -96,7 +95,7 @@ async function partsOf(path: string): Promise<string[]> {
   return (await isFolder(path)) ? partFiles(path) : [path];
 }
 
-async function holdsParquet(files: ClusterFiles): Promise<boolean> {
+async function holdsParquet(files: RemoteFiles): Promise<boolean> {
   const [[first], [size = 0]] = [files.names, files.sizes];
   return size >= 8 && binaryKindOf(await files.read(first, 0, 8)) === 'parquet';
 }
@@ -109,8 +108,8 @@ async function openVisibleParquet(
 ): Promise<ParquetFile> {
   const notes: string[] = [];
   try {
-    const onCluster = await engine.cluster?.open(path, signal);
-    if (onCluster) return await openParquet({ path, engine, onCluster }, onCluster, signal);
+    const remote = await openRemote(engine, path, signal);
+    if (remote) return await openParquet({ path, engine, remote }, remote, signal);
   } catch (error) {
     if (!(error instanceof SplashError) || signal?.aborted) throw error;
     notes.push(`The driver reads the rows, since ${error.message}.`);

@@ -37,9 +37,9 @@ export interface ParquetFile extends EngineFile {
   placeOf(line: number): string;
 }
 
-/** Executors read the blocks if the files are `onCluster`. */
+/** Executors read the blocks if the files are `remote`. */
 export async function openParquet(
-  reader: Pick<EngineFile, 'path' | 'engine' | 'onCluster'>,
+  reader: Pick<EngineFile, 'path' | 'engine' | 'remote'>,
   files: StoredFiles,
   signal: AbortSignal | undefined,
 ): Promise<ParquetFile> {

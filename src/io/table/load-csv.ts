@@ -6,7 +6,6 @@ import { checkSourceOptions } from '../../core/dataset/arrays';
 import type { Label } from '../../core/dataset/examples';
 import { parseWithLines } from '../../core/dataset/text-file';
 import type { EngineFile, ParsedFile } from '../../core/dataset/text-file';
-import { onDriver } from '../../core/engine/engine';
 import { engineOr } from '../../core/engine/thread-engine';
 import type { FileSource } from '../../platform/bodies';
 import { checkPath } from '../../platform/files';
@@ -73,7 +72,7 @@ export async function readTable<L extends Label>(
   }
   const table = await parseTable(inWholeRows(rereadable(file), layout), opened, adapt, signal);
   const rows = table.pieces.map((piece) => piece.rows);
-  const judged = judgeTable(engine, table, await onDriver(engine, judgedPieces(rows), signal));
+  const judged = judgeTable(engine, table, await engine.fetch(judgedPieces(rows), signal));
   const partitions = await joinRecordPieces(engine, rows, judged, signal);
   tellNotes(path, judged.notes, table.options);
   return new Table(engine, partitions, judged);

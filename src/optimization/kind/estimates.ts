@@ -8,8 +8,9 @@ import { toDataset, withContext, type Dataset } from '../../core';
 import { normalPValue, studentPValue } from '../../evaluation/p-values';
 import { checkTotalWeight } from '../../evaluation/rows';
 import { termsOf } from '../../features/encoding/encoding';
+import { factorize, solveFactored } from '../../linalg/cholesky';
+import { addScaled, inner } from '../../linalg/dense';
 import { rowVector, type PackedRows } from '../../linalg/packed-rows';
-import { PartialCholesky } from '../../linalg/partial-cholesky';
 import { sumOf } from '../../linalg/sum';
 import type { Data, Estimate, Likelihood } from '../model/bulk';
 import type { Coefficients } from '../model/margins';
@@ -17,6 +18,8 @@ import { addInformation, sumInformation, type Information, type Question } from 
 import { vectorsOf } from './predict-all';
 
 const NEWTON_STEPS = 8;
+/** A feature of which the earlier ones explain all but this part depends on them. */
+const DEPENDENT = 1e-11;
 /** Newton's decrement over Pearson's χ²: above the first the model is no fit, below the second it is exact. */
 const DECREMENT = { far: 1e-2, near: 1e-14 };
 
@@ -42,14 +45,15 @@ export async function estimatesOf(model: Likelihood, data: Data): Promise<Estima
     ...last,
   ];
   const order = [...intercepts.keys()].flatMap((k) => own.map((j) => k * (size + 1) + j + 1));
-  const { factor, sums } = await finishFit(vectors, question, order);
+  const { inverse, sums } = await finishFit(vectors, question, order);
+  const { kept } = inverse;
 
   const isNormal = !model.probabilitiesFrom && !model.varianceAt;
-  const degrees = sums.weight - factor.kept.length;
+  const degrees = sums.weight - kept.size;
   if (isNormal && degrees <= 0)
-    throw new SplashError(`${factor.kept.length} estimates need more rows than ${sums.weight}`);
+    throw new SplashError(`${kept.size} estimates need more rows than ${sums.weight}`);
   const dispersion = isNormal ? sums.pearson / degrees : 1;
-  const [names, kept] = [model.featureNames, new Set(factor.kept)];
+  const names = model.featureNames;
   return order
     .toSorted((a, b) => a - b)
     .flatMap((at): Estimate[] => {
@@ -70,7 +74,7 @@ export async function estimatesOf(model: Likelihood, data: Data): Promise<Estima
           at + 1,
         );
       const estimate = j < 0 ? intercepts[k] : weights[k * size + j];
-      const standardError = Math.sqrt(dispersion * factor.inverseForm(contrast));
+      const standardError = Math.sqrt(dispersion * inner(contrast, inverse.times(contrast)));
       const z = estimate === 0 ? 0 : estimate / standardError;
       const pValue = isNormal ? studentPValue(z, degrees) : normalPValue(z);
       return [{ ...named, estimate, standardError, pValue }];
@@ -134,7 +138,7 @@ async function finishFit(
   vectors: Dataset<unknown>,
   question: Question,
   order: number[],
-): Promise<{ factor: PartialCholesky; sums: Information }> {
+): Promise<{ inverse: Inverse; sums: Information }> {
   const { weights, intercepts, size } = question.coefficients;
   for (let step = 0; ; step++) {
     const parts = await vectors.summarizeRows(withContext(question, sumInformation), {
@@ -142,10 +146,15 @@ async function finishFit(
     });
     const sums = parts.reduce(addInformation);
     checkTotalWeight(sums.weight);
-    const factor = new PartialCholesky(sums.matrix, order);
-    const decrement = factor.inverseForm(sums.score);
+    const { matrix, score } = sums;
+    const entry = (i: number, j: number): number =>
+      matrix[Math.max(i, j) * score.length + Math.min(i, j)];
+    const inverse = inverseOf(entry, order);
+    const decrement = inner(score, inverse.times(score));
+    const parameters = parametersOf(question);
+    const product = score.map((_, i) => sumOf(parameters.map((x, j) => x * entry(i, j))));
     // A least-squares fit that is exact has a χ² of nothing but rounding.
-    const signal = question.model.labels ? 0 : factor.form(parametersOf(question));
+    const signal = question.model.labels ? 0 : inner(parameters, product);
     const scale = sums.pearson + 1e-6 * signal;
     if (!(decrement <= DECREMENT.far * scale)) {
       throw new SplashError(
@@ -154,10 +163,8 @@ async function finishFit(
       );
     }
     if (step === NEWTON_STEPS || (step > 0 && decrement <= DECREMENT.near * scale))
-      return { factor, sums };
-    const next = factor.solve(
-      factor.times(parametersOf(question)).map((x, i) => x + sums.score[i]),
-    );
+      return { inverse, sums };
+    const next = inverse.times(addScaled(product, 1, score));
     intercepts.forEach((_, k) => {
       const [intercept, ...block] = next.subarray(k * (size + 1), (k + 1) * (size + 1));
       weights.set(block, k * size);
@@ -166,10 +173,39 @@ async function finishFit(
   }
 }
 
+/** A matrix's inverse over the columns that are `kept`. It gives 0 in the others. */
+interface Inverse {
+  kept: Set<number>;
+  times(b: Float64Array): Float64Array;
+}
+
+/** Takes the columns in this order, and drops those that depend on earlier ones. */
+function inverseOf(entry: (i: number, j: number) => number, order: number[]): Inverse {
+  const n = order.length;
+  const A = new Float64Array(n * n).map((_, at) => entry(order[Math.floor(at / n)], order[at % n]));
+  const L = factorize(A, n, DEPENDENT);
+  return {
+    kept: new Set(order.filter((_, i) => L[i * n + i] < Infinity)),
+    times(b) {
+      const x = new Float64Array(b.length);
+      solveFactored(
+        L,
+        Float64Array.from(order, (i) => b[i]),
+      ).forEach((value, i) => (x[order[i]] = value));
+      return x;
+    },
+  };
+}
+
 /** The blocks end to end, each after its margin at the origin. */
-function parametersOf({ coefficients: { weights, intercepts, size }, origin }: Question): number[] {
-  return [...intercepts].flatMap((intercept, k) => {
-    const block = [...weights.subarray(k * size, (k + 1) * size)];
-    return [intercept + sumOf(block.map((weight, j) => weight * origin[j])), ...block];
-  });
+function parametersOf({
+  coefficients: { weights, intercepts, size },
+  origin,
+}: Question): Float64Array {
+  return Float64Array.from(
+    [...intercepts].flatMap((intercept, k) => {
+      const block = [...weights.subarray(k * size, (k + 1) * size)];
+      return [intercept + sumOf(block.map((weight, j) => weight * origin[j])), ...block];
+    }),
+  );
 }

@@ -30,9 +30,6 @@ import type {
 import { forEachScored, scoreRows } from '../model/margins';
 import { vectorsOf } from './predict-all';
 
-/** A cluster's partition sends at most this many of a class's scores, which leaves the AUC within 1e-5. */
-const SCORES_SENT = 2 ** 17;
-
 /** The rows of one partition with one label. Which class that is, only all the labels together tell. */
 interface LabelSums {
   weight: number;
@@ -82,7 +79,8 @@ export function evaluationOf(model: Classifier, sums: ClassifierSums): Classific
 
 export async function classifierSums(model: Classifier, data: Data): Promise<ClassifierSums> {
   const vectors = toDataset(await vectorsOf(model, data));
-  const most = vectors.engine.cluster ? SCORES_SENT : Infinity;
+  // 2¹⁷ of a class's scores from each partition leave the AUC within 1e-5.
+  const most = vectors.engine.limits.resultLength;
   const byLabel = await vectors.summarizeRows(withContext({ model, most }, sumByLabel));
   const parts = byLabel.flatMap((sums) => [...sums]);
   checkTotalWeight(parts.length);

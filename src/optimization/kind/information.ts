@@ -22,7 +22,7 @@ export interface Information {
   /** Pearson's χ², which for least squares is the sum of the squared residuals. */
   pearson: number;
   score: Float64Array;
-  /** The lower triangle of a square matrix. */
+  /** A square matrix, of which only the lower triangle is filled. */
   matrix: Float64Array;
 }
 

@@ -1,131 +1,119 @@
-// Ratings in any of the shapes that users give them, as numbered triples.
+// Ratings in any of the shapes that users give them, as partitions of codes.
 import { check } from '../../base/checks';
 import { SplashError, show } from '../../base/errors';
-import { Dataset } from '../../core';
+import { Dataset, firstIndices, readerOf, type Partition } from '../../core';
 import { isRatingName } from '../../io/rating-columns';
 import type { Id, Rating } from '../../io/ratings-reader';
-import type { Field, PackedRows } from '../../linalg/packed-rows';
+import type { Field } from '../../linalg/packed-rows';
 import { textReader, type TextTable } from '../../linalg/text-table';
-import { withRoom, type NumberArray } from '../../linalg/typed-arrays';
-import { isId, type IdIndex } from '../model/ids';
-import {
-  MAX_RATING,
-  badRating,
-  itemAndRating,
-  unreadNumbers,
-  warnOfUnread,
-} from '../model/ratings';
+import { withRoom } from '../../linalg/typed-arrays';
+import { IdIndex, isId } from '../model/ids';
+import { itemAndRating, unreadNumbers, warnOfUnread } from '../model/ratings';
 import type { Fields, ItemRating, Ratings } from '../model/ratings';
+import { jobOver, type Place } from './rating-rows';
 
-/** Rows of a user's code, an item's code and, if `width` is 3, a rating. */
-export interface Triples {
-  data: NumberArray;
+/** Partitions whose values are a user's code, an item's code and, if `width` is 3, a rating. */
+export interface Coded {
+  parts: Partition[];
   width: number;
-  /** The index that each code stands for. */
-  users: Int32Array;
-  items: Int32Array;
+  /** The ids that the users' codes stand for, and those of the items'. */
+  sides: { count: number; idOf(code: number): Id }[];
 }
 
-export interface NumberedRatings {
-  parts: Triples[];
-  users: IdIndex;
-  items: IdIndex;
-  hasRatings: boolean;
-  count: number;
+export async function codedRatings(data: Ratings, place: Place): Promise<Coded> {
+  if (Array.isArray(data)) {
+    const { part, ...found } = fromObjects(data);
+    return codedWith(found, async () => [part]);
+  }
+  const rule = 'an array or a Dataset, such as loadRatings gives';
+  const dataset = check('ratings', data, data instanceof Dataset, rule) as Dataset<unknown>;
+  const parts = (await dataset.planStoring(place.signal)()).filter(({ count }) => count > 0);
+  if (parts.length === 0) throw noRatings();
+  if (parts.every(isCoded)) {
+    const fields = parts[0].schema?.fields as Field[];
+    return { parts, width: fields.length, sides: fields.slice(0, 2).map(idsOf) };
+  }
+  const firsts = firstIndices(parts);
+  const job = jobOver(firsts[parts.length], place);
+  const inputs = parts.map((part, p) => ({ part, first: firsts[p] }));
+  const found = await place.engine.sum(listIds, inputs, joinIds, job);
+  const known = inputs.map((input) => ({ ...input, found }));
+  return codedWith(found, () => place.engine.run(codeObjects, known, job));
 }
 
-/** Numbers the ids that occur, after those that `users` and `items` have already. */
-export async function numberRatings(
-  data: Ratings,
-  signal: AbortSignal | undefined,
-  users: IdIndex,
-  items: IdIndex,
-): Promise<NumberedRatings> {
-  check(
-    'ratings',
-    data,
-    data instanceof Dataset || Array.isArray(data),
-    'an array or a Dataset, such as loadRatings gives',
-  );
-  const stored =
-    data instanceof Dataset
-      ? (await data.collectParts({ signal })).filter(({ count }) => count > 0)
-      : [{ records: null, count: data.length, at: (row: number) => data[row] }];
-  const records = stored.map((part) => part.records);
-  const parts = records.every(isPacked)
-    ? fromPacked(records, users, items)
-    : [fromObjects(elementsIn(stored), users, items)];
-  const count = parts.reduce((sum, { data, width }) => sum + data.length / width, 0);
-  if (count === 0) throw noRatings();
-  return { parts, users, items, hasRatings: parts[0].width === 3, count };
-}
-
-export function noRatings(): SplashError {
+function noRatings(): SplashError {
   return new SplashError('there are no ratings');
 }
 
-export function isPacked(
-  rows: PackedRows | null,
-  _: number,
-  [first]: (PackedRows | null)[],
-): rows is PackedRows {
-  const names = rows?.schema?.fields.map(({ name, texts }) => (texts ? `${name} id` : name));
-  return /^user id,item id(,rating)?$/.test(`${names}`) && rows?.schema?.id === first?.schema?.id;
+function isCoded({ schema }: Partition, _: number, [first]: Partition[]): boolean {
+  const names = schema?.fields.map(({ name, texts }) => (texts ? `${name} id` : name));
+  return /^user id,item id(,rating)?$/.test(`${names}`) && schema?.id === first.schema?.id;
 }
 
-export function* elementsIn(
-  parts: { count: number; at(row: number): unknown }[],
-): Iterable<unknown> {
-  for (const { count, at } of parts) for (let row = 0; row < count; row++) yield at(row);
-}
-
-/** The ids that a field's codes stand for. */
-export function idsOf(field: Field): { count: number; idOf(code: number): Id } {
+function idsOf(field: Field): Coded['sides'][number] {
   const texts = field.texts as TextTable;
   const textOf = textReader(texts);
   const idOf = field.as === 'number' ? (code: number) => Number(textOf(code)) : textOf;
   return { count: texts.offsets.length - 1, idOf };
 }
 
-function fromPacked(partitions: PackedRows[], ...indexes: [IdIndex, IdIndex]): Triples[] {
-  const fields = partitions[0]?.schema?.fields ?? [];
-  const width = fields.length;
-  const [users, items] = fields.slice(0, 2).map((field, f) => {
-    const { count: codes, idOf } = idsOf(field);
-    const indices = new Int32Array(codes).fill(-1);
-    let first = 0;
-    for (const {
-      values: { data },
-      count,
-    } of partitions) {
-      for (let at = f; at < data.length; at += width) {
-        const code = data[at];
-        if (indices[code] < 0) indices[code] = indexes[f].add(idOf(code));
-        if (f === 1 && width === 3 && !(Math.abs(data[at + 1]) <= MAX_RATING)) {
-          throw badRating(`row ${first + (at - f) / width}`, data[at + 1]);
-        }
-      }
-      first += count;
-    }
-    return indices;
-  });
-  return partitions.map(({ values: { data } }) => ({ data, width, users, items }));
+/** What some objects hold. */
+interface Found {
+  /** The users and the items, in order. */
+  ids: Id[][];
+  /** That of the first rating, or 0 if there is none. */
+  width: number;
+  /** If that is a click: its row, and the names of its other numbers. */
+  unread?: [where: string, names: string[]];
 }
 
-/** `row` is the number of the first, and `width` that of any rows before it. */
-export function fromObjects(
+async function codedWith(
+  { ids, width, unread }: Found,
+  code: () => Promise<Partition[]>,
+): Promise<Coded> {
+  if (width === 0) throw noRatings();
+  if (unread) warnOfUnread(...unread);
+  const sides = ids.map((own) => ({ count: own.length, idOf: (code: number) => own[code] }));
+  return { parts: await code(), width, sides };
+}
+
+function* objectsIn(part: Partition): Iterable<unknown> {
+  const at = readerOf(part);
+  for (let row = 0; row < part.count; row++) yield at(row);
+}
+
+export function listIds({ part, first }: { part: Partition; first: number }): Found {
+  const { ids, width, unread } = fromObjects(objectsIn(part), first);
+  return { ids, width, unread };
+}
+
+export function joinIds(left: Found, right: Found): Found {
+  const ids = left.ids.map((own, side) => {
+    const all = new IdIndex([...own]);
+    for (const id of right.ids[side]) all.add(id);
+    return all.ids;
+  });
+  return { ...(left.width ? left : right), ids };
+}
+
+export function codeObjects(input: { part: Partition; first: number; found: Found }): Partition {
+  return fromObjects(objectsIn(input.part), input.first, input.found).part;
+}
+
+/** `row` is the number of the first. */
+function fromObjects(
   rows: Iterable<unknown>,
-  users: IdIndex,
-  items: IdIndex,
   row = 0,
-  width = 0,
-): Triples {
+  known: Found = { ids: [[], []], width: 0 },
+): Found & { part: Partition } {
+  const [users, items] = known.ids.map((ids) => new IdIndex(ids));
+  let { width, unread } = known;
   let data = new Float64Array(1024);
   let used = 0;
   const where = (): string => `row ${row}`;
   const add = (user: Id, entry: ItemRating): void => {
     const [item, rating] = itemAndRating(entry, where);
-    if (width === 0 && rating === undefined) checkIsClick(entry, where());
+    if (width === 0 && rating === undefined) unread = [where(), numbersOfClick(entry, where())];
     width ||= rating === undefined ? 2 : 3;
     if ((width === 2) !== (rating === undefined)) {
       throw new SplashError(
@@ -155,23 +143,21 @@ export function fromObjects(
     }
     row++;
   }
-  const same = ({ ids }: IdIndex): Int32Array =>
-    new Int32Array(ids.length).map((_, index) => index);
-  return {
-    data: data.subarray(0, used),
-    width: width || 3,
-    users: same(users),
-    items: same(items),
-  };
+  const count = used / (width || 1);
+  const offsets = new Uint32Array(count + 1).map((_, r) => r * width);
+  const values = { data: data.subarray(0, used), offsets };
+  const none = { size: 0, labels: null, weights: null, indices: null };
+  const part: Partition = { format: 'arrays', count, values, ...none };
+  return { ids: [users.ids, items.ids], width, unread, part };
 }
 
-/** Looks for a rating under another name, in a row that has none. */
-function checkIsClick(entry: ItemRating, where: string): void {
+/** The names of the other numbers in a row that has no rating. Throws if one is a rating under another name. */
+function numbersOfClick(entry: ItemRating, where: string): string[] {
   const numbers = unreadNumbers(entry);
   const other =
     Object.keys(Object(entry) as object).find((name) => name !== 'rating' && isRatingName(name)) ??
     numbers.find((name) => /^r[ating]{3,6}s?$/i.test(name));
-  if (other === undefined) return warnOfUnread(where, numbers);
+  if (other === undefined) return numbers;
   const advice = 'rename it, or for clicks leave it out';
   throw new SplashError(`${where} has ${show(other)} but no rating; ${advice}`);
 }

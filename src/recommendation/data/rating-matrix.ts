@@ -1,85 +1,18 @@
-// From numbered triples to a matrix in shared memory.
-import { SplashError, show } from '../../base/errors';
-import type { Id } from '../../io/ratings-reader';
+// Making, cutting and joining matrices of ratings, in shared memory.
+import { sumOf } from '../../linalg/sum';
 import { sharedArray } from '../../linalg/typed-arrays';
-import { nextTurn } from '../../platform/scheduling';
 import { columnCounts, rowLengths, type RatingMatrix } from '../model/rating-matrix';
-import type { NumberedRatings, Triples } from './input';
 
-/** The event loop gets a turn after this many ratings. */
-const TURN = 2 ** 20;
-
-/**
- * A row for each user, of the `earlier` ratings and then the new ones. Of a repeated pair the last rating
- * wins. If they `areCounts` they add up instead, and a pair whose count is 0 is left out.
- */
-export async function matrixOfRatings(
-  { parts, users, items }: NumberedRatings,
-  earlier: RatingMatrix | null,
-  areCounts: boolean,
-): Promise<RatingMatrix> {
-  const lengths = new Int32Array(users.ids.length);
-  if (earlier) lengths.set(rowLengths(earlier));
-  const slices = parts.flatMap(slicesOf);
-  for (const slice of slices) {
-    tally(slice, lengths);
-    await nextTurn();
-  }
-  const matrix = emptyMatrix(lengths, items.ids.length);
-  const next = matrix.offsets.slice();
-  for (let user = 0; earlier && user + 1 < earlier.offsets.length; user++) {
-    for (let k = earlier.offsets[user]; k < earlier.offsets[user + 1]; k++) {
-      matrix.columns[next[user]] = earlier.columns[k];
-      matrix.values[next[user]++] = earlier.values[k];
-    }
-  }
-  for (const slice of slices) {
-    const at = scatter(slice, matrix, next, areCounts ? 0 : -Infinity);
-    if (at >= 0) {
-      const [user, item, count] = slice.data.subarray(at, at + 3);
-      throw notACount(users.ids[slice.users[user]], items.ids[slice.items[item]], count);
-    }
-    await nextTurn();
-  }
-  return withoutRepeats(matrix, areCounts);
+export function offsetsOf<A extends Uint32Array | Float64Array>(
+  lengths: ArrayLike<number>,
+  offsets: A,
+): A {
+  for (let row = 0; row < lengths.length; row++) offsets[row + 1] = offsets[row] + lengths[row];
+  return offsets;
 }
 
-export function notACount(user: Id, item: Id, count: number): SplashError {
-  const pair = `user ${show(user)} and item ${show(item)}`;
-  return new SplashError(`implicit feedback must be counts, 0 or more, got ${count} for ${pair}`);
-}
-
-function slicesOf(part: Triples): Triples[] {
-  const size = TURN * part.width;
-  const length = Math.ceil(part.data.length / size);
-  return Array.from({ length }, (_, s) => ({
-    ...part,
-    data: part.data.subarray(s * size, (s + 1) * size),
-  }));
-}
-
-function tally({ data, width, users }: Triples, lengths: Int32Array): void {
-  for (let at = 0; at < data.length; at += width) lengths[users[data[at] | 0]]++;
-}
-
-/** Gives −1, or stops at a rating below `lowest` and gives its row's place in the data. */
-function scatter(
-  { data, width, users, items }: Triples,
-  { columns, values }: RatingMatrix,
-  next: Uint32Array,
-  lowest: number,
-): number {
-  for (let at = 0; at < data.length; at += width) {
-    const k = next[users[data[at] | 0]]++;
-    columns[k] = items[data[at + 1] | 0];
-    if ((values[k] = width === 3 ? data[at + 2] : 1) < lowest) return at;
-  }
-  return -1;
-}
-
-export function emptyMatrix(lengths: Int32Array | Float64Array, width: number): RatingMatrix {
-  const offsets = sharedArray(Uint32Array, lengths.length + 1);
-  lengths.forEach((length, row) => (offsets[row + 1] = offsets[row] + length));
+export function emptyMatrix(lengths: ArrayLike<number>, width: number): RatingMatrix {
+  const offsets = offsetsOf(lengths, sharedArray(Uint32Array, lengths.length + 1));
   const count = offsets[lengths.length];
   return {
     offsets,
@@ -89,6 +22,64 @@ export function emptyMatrix(lengths: Int32Array | Float64Array, width: number): 
   };
 }
 
+/** A view of the rows from `start` up to `end`, as far as there are any. */
+export function rowsBetween(matrix: RatingMatrix, start: number, end: number): RatingMatrix {
+  const last = matrix.offsets.length - 1;
+  const own = matrix.offsets.subarray(Math.min(start, last), Math.min(end, last) + 1);
+  const [from, to] = [own[0], own[own.length - 1]];
+  const offsets = sharedArray(Uint32Array, own.length);
+  for (let row = 0; row < own.length; row++) offsets[row] = own[row] - from;
+  const [columns, values] = [matrix.columns.subarray(from, to), matrix.values.subarray(from, to)];
+  return { offsets, columns, values, width: matrix.width };
+}
+
+/** The rows from each edge up to the next. */
+export function cutAt(matrix: RatingMatrix, edges: number[]): RatingMatrix[] {
+  return edges.slice(1).map((end, b) => rowsBetween(matrix, edges[b], end));
+}
+
+/** Each row with its entries from the first matrix, then those from the second, and so on. The last has all rows. */
+export function sideBySide(matrices: RatingMatrix[]): RatingMatrix {
+  const last = matrices[matrices.length - 1];
+  if (matrices.length === 1) return last;
+  const lengths = new Float64Array(last.offsets.length - 1);
+  for (const matrix of matrices) rowLengths(matrix).forEach((n, row) => (lengths[row] += n));
+  const joined = emptyMatrix(lengths, last.width);
+  const next = joined.offsets.slice();
+  for (const { offsets, columns, values } of matrices) {
+    for (let row = 0, k = 0; row + 1 < offsets.length; row++) {
+      for (const end = offsets[row + 1]; k < end; k++) {
+        joined.columns[next[row]] = columns[k];
+        joined.values[next[row]++] = values[k];
+      }
+    }
+  }
+  return joined;
+}
+
+/** The rows of the first matrix, then those of the second, and so on. */
+export function stacked(matrices: RatingMatrix[], width: number): RatingMatrix {
+  if (matrices.length === 1) return matrices[0];
+  const joined = emptyMatrix(joinedLengths(matrices.map(rowLengths)), width);
+  let at = 0;
+  for (const { columns, values } of matrices) {
+    joined.columns.set(columns, at);
+    joined.values.set(values, at);
+    at += columns.length;
+  }
+  return joined;
+}
+
+export function joinedLengths(parts: Float64Array[]): Float64Array {
+  const all = new Float64Array(sumOf(parts.map(({ length }) => length)));
+  parts.reduce((at, own) => (all.set(own, at), at + own.length), 0);
+  return all;
+}
+
+/**
+ * In place. Of a repeated pair the last rating wins. If they `areCounts` they add up instead, and a pair
+ * whose count is 0 is left out.
+ */
 export function withoutRepeats(
   { offsets, columns, values, width }: RatingMatrix,
   areCounts: boolean,
@@ -112,15 +103,16 @@ export function withoutRepeats(
   return { offsets, columns: columns.subarray(0, used), values: values.subarray(0, used), width };
 }
 
-export function transposed(matrix: RatingMatrix): RatingMatrix {
+/** The matrix's rows are numbered from `first`, among `width` in all. */
+export function transposed(matrix: RatingMatrix, first: number, width: number): RatingMatrix {
   const { offsets, columns, values } = matrix;
   const rows = offsets.length - 1;
-  const result = emptyMatrix(columnCounts(matrix), rows);
+  const result = emptyMatrix(columnCounts(matrix), width);
   const next = result.offsets.slice();
   for (let row = 0; row < rows; row++) {
     for (let k = offsets[row], end = offsets[row + 1]; k < end; k++) {
       const to = next[columns[k]]++;
-      result.columns[to] = row;
+      result.columns[to] = first + row;
       result.values[to] = values[k];
     }
   }

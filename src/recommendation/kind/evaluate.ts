@@ -72,15 +72,9 @@ async function judge(
     Int32Array.from(numbered[side].ids, (id) => model[side].index.indexOf(id)),
   );
   const hasErrors = numbered.hasRatings && !implicit;
-  const sent = rows.place.engine.cluster ? withoutIds(model) : model;
   const sums = new Float64Array(TERMS.length);
-  for (const terms of await rows.run(judgeUsers, {
-    ...lists,
-    model: sent,
-    users,
-    items,
-    hasErrors,
-  }))
+  const judging = { ...lists, model: withoutIds(model), users, items, hasErrors };
+  for (const terms of await rows.run(judgeUsers, judging))
     terms.forEach((term, at) => (sums[at % TERMS.length] += term));
   return { rmse: hasErrors ? Math.sqrt(sums[1] / rows.count) : undefined, sums };
 }
@@ -91,8 +85,11 @@ function withoutIds(model: Factorization): Factorization {
   return { ...model, users: { ...model.users, index }, items: { ...model.items, index } };
 }
 
-export async function judgeUsers(task: BlockTask<Judging>): Promise<Float64Array> {
-  const { block, first, signal } = task;
+export async function judgeUsers(
+  task: BlockTask<Judging>,
+  signal?: AbortSignal,
+): Promise<Float64Array> {
+  const { block, first } = task;
   const { model, users, items, hasErrors, k, lowest, includeSeen } = task.context;
   const { offsets, columns, values } = matrixIn(block);
   const terms = new Float64Array(TERMS.length * block.count);

@@ -1,7 +1,7 @@
 // A new user's factors and bias, as the exact minimum of the training objective with the items fixed.
 import { SplashError, show } from '../../base/errors';
 import { listOf } from './candidates';
-import { factorize, solveFactored } from './cholesky';
+import { factorize, solveFactored } from '../../linalg/cholesky';
 import { activityOf, confidence, rowWeights } from './factorization';
 import type { ChoiceObjective, Factorization, FixedPenalties, RatingPrior } from './factorization';
 import { itemAndRating, unreadNumbers, warnOfUnread, type ItemRating } from './ratings';

@@ -1,7 +1,7 @@
 // Learning what users choose: the rounds of choice-step.ts, on items and on users in turn.
 import { Random } from '../../base/random';
 import { sharedArray } from '../../linalg/typed-arrays';
-import { factorize, solveFactored } from '../model/cholesky';
+import { factorize, solveFactored } from '../../linalg/cholesky';
 import type { Penalties } from './choice-penalties';
 import { CHOICES, choiceStep, type ChoiceRound } from './choice-step';
 import { dueIn } from './half';

@@ -8,7 +8,7 @@ import {
   checkPositive,
 } from '../../base/checks';
 import { SplashError } from '../../base/errors';
-import { MAX_DIMENSION, MAX_RANK, MOST_KEPT_ENTRIES } from '../../base/limits';
+import { MAX_DIMENSION, MAX_RANK } from '../../base/limits';
 import { keyOfSeed } from '../../base/random';
 import { Dataset, defaultPartitions, isNaNError } from '../../core';
 import { RATINGS_PER_PARTITION } from '../../io/ratings-reader';
@@ -128,7 +128,7 @@ export class CollaborativeFiltering extends Trainer {
     const known = [initial?.users, initial?.items].map(
       (side) => new IdIndex([...(side?.index.ids ?? [])]),
     );
-    const numbered = await numberingOf(data, signal, known[0], known[1]);
+    const numbered = await numberingOf(data, signal, known);
     const { users, items, hasRatings } = numbered;
     const { implicitPrefs = initial?.objective.implicit ?? !hasRatings } = settings;
     const rows = users.ids.length + items.ids.length;
@@ -149,7 +149,7 @@ export class CollaborativeFiltering extends Trainer {
     const { count } = ratings;
     if (count === 0) throw new SplashError('there are no clicks: every count is 0');
     const { engine } = ratings.place;
-    const { keepRatings = !engine.cluster || count <= MOST_KEPT_ENTRIES } = settings;
+    const { keepRatings = count <= engine.limits.keptEntries } = settings;
     const most =
       settings.maxThreadNum ||
       (data instanceof Dataset && !initial

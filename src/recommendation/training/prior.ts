@@ -1,6 +1,6 @@
 // One side's prior, and what the other side needs of its posterior, in the symbols of rating-step.ts.
 // Between rounds they are set to the values that make the ratings most likely.
-import { factorize, solveFactored } from '../model/cholesky';
+import { factorize, solveFactored } from '../../linalg/cholesky';
 import { LANES, strideOf } from './kernels/factors';
 import { symmetric } from './problem';
 import type { RatingRound, RatingSums } from './rating-step';

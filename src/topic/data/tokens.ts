@@ -1,5 +1,12 @@
 // A choice among stored documents and their words. It copies nothing until a job needs its rows.
-import { engineOr, withContext, type ArenaRow, type Dataset, type Engine } from '../../core';
+import {
+  areRemote,
+  engineOr,
+  withContext,
+  type ArenaRow,
+  type Dataset,
+  type Engine,
+} from '../../core';
 import { datasetOf, offsetsOf, rowsOfWords, type Bags } from '../../io/documents/bags';
 import type { PackedRows, PickedRows, Ragged } from '../../linalg/packed-rows';
 import { splitPoints } from '../../linalg/split-rows';
@@ -77,8 +84,8 @@ export class Tokens {
 
   /** A document's words, ascending; null if they are on a cluster. */
   wordsOf(document: number): Int32Array | null {
-    const { parts, isRemote } = this.bags;
-    if (isRemote) return null;
+    const { parts } = this.bags;
+    if (areRemote(parts)) return null;
     let [part, row] = [0, this.placeOf(document)];
     while (row >= parts[part].count) row -= parts[part++].count;
     const words = new Int32Array(this.offsets[document + 1] - this.offsets[document]);

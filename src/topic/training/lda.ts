@@ -6,7 +6,7 @@ import {
   checkPositive,
 } from '../../base/checks';
 import { SplashError } from '../../base/errors';
-import { MAX_TOPICS, MOST_KEPT_ENTRIES } from '../../base/limits';
+import { MAX_TOPICS } from '../../base/limits';
 import { Dataset, defaultPartitions } from '../../core';
 import { tokenizingOf } from '../../features/tokenizer';
 import type { Matrix } from '../../linalg/matrix';
@@ -117,10 +117,9 @@ export class LDA extends Trainer {
     const { sampler, beta, lossHistory } = await sample(tokens, vocabulary.length, settings);
     const { alpha } = sampler;
     const entries = Math.min(tokens.numTokens, tokens.numDocuments * alpha.length);
-    const isRemote = tokens.engine.cluster !== undefined;
-    const { keepDocuments = earlier !== null && (!isRemote || entries <= MOST_KEPT_ENTRIES) } =
-      settings;
-    const own = keepDocuments ? await sampler.countsByDocument(isRemote) : null;
+    const { keptEntries, resultLength } = tokens.engine.limits;
+    const { keepDocuments = earlier !== null && entries <= keptEntries } = settings;
+    const own = keepDocuments ? await sampler.countsByDocument(resultLength) : null;
     const topics = (this.last = withTotals({
       alpha,
       beta,

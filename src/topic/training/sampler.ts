@@ -133,9 +133,10 @@ export class Sampler {
     return this.rdd.collectLocalArray(ASSIGNMENTS, new Uint16Array(this.numTokens));
   }
 
-  /** If the documents are remote, they are counted there, since the tokens are many more. */
-  async countsByDocument(isRemote: boolean): Promise<TopicCounts> {
-    if (!isRemote) return countRuns(this.offsets, await this.assignments(), this.alpha.length);
+  /** With more tokens than `maxFetched`, tasks count them, since the counts are far fewer. */
+  async countsByDocument(maxFetched: number): Promise<TopicCounts> {
+    if (this.numTokens <= maxFetched)
+      return countRuns(this.offsets, await this.assignments(), this.alpha.length);
     const { signal } = this.settings;
     return countsOfPairs(await this.rdd.map(tallyTopics).collectParts({ signal }));
   }

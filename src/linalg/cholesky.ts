@@ -1,14 +1,17 @@
-// Symmetric positive systems, of which the lower triangle is given. The answers of saved models rest on
-// this order of sums, and on the treatment of singular systems.
+// Symmetric positive systems, of which the lower triangle is given. The answers of saved recommenders rest
+// on this order of sums, and on the treatment of singular systems.
 
-/** Overwrites A with its Cholesky factor. An unknown that nothing determines will come out as 0. */
-export function factorize(A: Float64Array, n: number): Float64Array {
+/**
+ * Overwrites A with its Cholesky factor. A column is dropped if the earlier ones explain all but the part
+ * `dependent` of it: its pivot is Infinity, and its unknown will come out as 0.
+ */
+export function factorize(A: Float64Array, n: number, dependent = 1e-10): Float64Array {
   for (let i = 0; i < n; i++) {
     for (let j = 0; j <= i; j++) {
       let sum = A[i * n + j];
       for (let k = 0; k < j; k++) sum -= A[i * n + k] * A[j * n + k];
       if (j < i) A[i * n + j] = sum / A[j * n + j];
-      else A[i * n + i] = sum > 1e-10 * A[i * n + i] ? Math.sqrt(sum) : Infinity;
+      else A[i * n + i] = sum > dependent * A[i * n + i] ? Math.sqrt(sum) : Infinity;
     }
   }
   return A;

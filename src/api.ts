@@ -8,7 +8,9 @@ export type { Field, PackedRows, PickedRows, Ragged, Schema } from './linalg/pac
 export type { FloatArray, FloatType, NumberArray } from './linalg/typed-arrays';
 export * from './core/api';
 export * from './io/api';
+export * from './loss/api';
 export * from './features/api';
+export * from './supervised/api';
 export * from './evaluation/api';
 export * from './optimization/api';
 export * from './recommendation/api';

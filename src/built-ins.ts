@@ -4,6 +4,8 @@ export * from './core/built-ins';
 export * from './evaluation/built-ins';
 export * from './features/built-ins';
 export * from './io/built-ins';
+export * from './loss/built-ins';
 export * from './optimization/built-ins';
 export * from './recommendation/built-ins';
+export * from './supervised/built-ins';
 export * from './topic/built-ins';

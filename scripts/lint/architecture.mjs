@@ -11,13 +11,16 @@ const FLOORS = [
   ['core'],
   ['model', 'evaluation'],
   ['io'],
+  ['loss'],
   ['features'],
+  ['supervised'],
   ['optimization', 'recommendation', 'topic', 'spark'],
   ['report'],
   ['cli'],
 ];
 const FAMILY = /^src\/(optimization|recommendation|topic)\//;
 const KNOWS_CORE = /^src\/((core|io|spark)\/|[^/]+$)/;
+const KNOWS_ENGINE = /^src\/(core\/|spark\/|cli\/spark\.ts)/;
 const KNOWS_NODE = /^src\/(platform|cli|spark)\//;
 /** What a model needs to predict. These files may take types from elsewhere, but no code. */
 const PREDICTING = new RegExp(
@@ -26,7 +29,7 @@ const PREDICTING = new RegExp(
     'model/(bulk|model|model-file|open-model|safetensors)\\.ts',
     'io/cells/',
     'features/(encoding/|markup|tokenizer)',
-    '(optimization|recommendation|topic)/model/',
+    '(supervised|optimization|recommendation|topic)/model/',
     'predict\\.ts',
   ].join('|')})`,
 );
@@ -91,7 +94,13 @@ export default {
       const message = faultOf(file, source.value, (importKind ?? exportKind) === 'type');
       if (message) context.report({ node: source, message });
     };
+    const checkMember = ({ property, key = property }) => {
+      if (key.name === 'cluster' && !KNOWS_ENGINE.test(file))
+        context.report({ node: key, message: 'Only the core and spark/ know which engine runs.' });
+    };
     return {
+      MemberExpression: checkMember,
+      'ObjectPattern > Property': checkMember,
       ImportDeclaration: check,
       ImportExpression: check,
       ExportAllDeclaration: check,

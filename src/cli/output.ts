@@ -43,7 +43,7 @@ export function messageOf(error: unknown): string {
     .replace(/^-(?=,| )/, 'standard input');
 }
 
-const BAR = 24;
+const BAR_WIDTH = 24;
 
 /** A bar with the loss and the time left, on a terminal only. */
 export function progressBar(): { update(event: TrainingEvent): void; clear(): void } {
@@ -55,7 +55,7 @@ export function progressBar(): { update(event: TrainingEvent): void; clear(): vo
     const now = performance.now();
     if (!stderr.isTTY || now < drawn + 100) return;
     drawn = now;
-    const bar = '#'.repeat(Math.round((BAR * iteration) / iterations)).padEnd(BAR, '.');
+    const bar = '#'.repeat(Math.round((BAR_WIDTH * iteration) / iterations)).padEnd(BAR_WIDTH, '.');
     const left = Math.ceil((((now - start) / iteration) * (iterations - iteration)) / 1000);
     stderr.write(
       `\r\x1b[K${`[${bar}] ${iteration}/${iterations}  loss ${rounded(loss)}  up to ${left} s left`.slice(0, (stderr.columns || 80) - 1)}`,

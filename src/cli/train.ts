@@ -34,8 +34,9 @@ async function trainWith(recipe: Recipe, path: string, flags: Flags): Promise<vo
   kind.adjust?.(model, flags);
   for (const remark of kind.remarks?.(model, data, trained) ?? []) tell(remark);
   tell(`Read and trained in ${((performance.now() - started) / 1000).toFixed(1)} s.`);
-  const { converged, stopReason } = model.training;
-  if (!converged && stopReason !== 'earlyStopping' && !kind.runsAsPlanned)
+  const { solver, solverReason, stopReason } = model.training;
+  if (solverReason) tell(`Solver: ${solver} (${solverReason}).`);
+  if ((stopReason === 'maxIterations' || stopReason === 'stalled') && !kind.runsAsPlanned)
     tell('Warning: training did not converge; raise --iterations or --reg.');
 
   const test = flags.test === undefined ? held : await kind.readData(flags.test, flags, model);

@@ -26,25 +26,25 @@ export function addError(
     const pair = `${show(prediction)} and ${show(label)}`;
     throw new SplashError(`row ${row} must have two finite numbers, got ${pair}`);
   }
-  const gap = weight * (label - sums.mean);
+  const delta = weight * (label - sums.mean);
   sums.weight += weight;
   sums.squares += weight * (prediction - label) ** 2;
   sums.absolute += weight * Math.abs(prediction - label);
   // The first label is taken as it is, so that equal labels have a spread of exactly 0.
-  sums.mean = sums.weight === weight ? label : sums.mean + gap / sums.weight;
-  sums.spread += gap * (label - sums.mean);
+  sums.mean = sums.weight === weight ? label : sums.mean + delta / sums.weight;
+  sums.spread += delta * (label - sums.mean);
 }
 
 export function mergeErrors(a: ErrorSums, b: ErrorSums): ErrorSums {
   if (b.weight === 0) return a;
-  const gap = b.mean - a.mean;
+  const delta = b.mean - a.mean;
   const share = b.weight / (a.weight + b.weight);
   return {
     weight: a.weight + b.weight,
     squares: a.squares + b.squares,
     absolute: a.absolute + b.absolute,
-    mean: a.mean + gap * share,
-    spread: a.spread + (b.spread + gap * gap * a.weight * share),
+    mean: a.mean + delta * share,
+    spread: a.spread + (b.spread + delta * delta * a.weight * share),
   };
 }
 

@@ -37,13 +37,13 @@ function betaFraction(x: number, a: number, b: number): number {
   });
 }
 
-const MOST_TERMS = 100_000;
+const MAX_TERMS = 100_000;
 
 /** 1 + d₁ / (1 + d₂ / (1 + …)), by Lentz's method. */
 function continuedFraction(d: (n: number) => number): number {
   let [value, upper, lower, calm] = [1, 1, 0, 0];
   // An odd or an even term alone may be too small to tell.
-  for (let n = 1; n <= MOST_TERMS && calm < 2; n++) {
+  for (let n = 1; n <= MAX_TERMS && calm < 2; n++) {
     upper = 1 + d(n) / upper;
     lower = 1 / (1 + d(n) * lower);
     value *= upper * lower;

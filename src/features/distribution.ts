@@ -2,9 +2,9 @@
 import { sumOf } from '../linalg/sum';
 
 /** The part of the weight at each end that does not count in telling what is usual. */
-const TAIL = 0.01;
+const TAIL_WEIGHT = 0.01;
 /** How far usual values reach beyond the rest, over its range. It is not round, so that none lies on the edge. */
-const REACH = 0.5013;
+const FENCE_WIDTH = 0.5013;
 
 export class Distribution {
   /** The distinct values, ascending, and the weight of each. */
@@ -12,7 +12,7 @@ export class Distribution {
   readonly weights: number[] = [];
   readonly total: number;
 
-  /** Gaps are left out. */
+  /** Missing values are left out. */
   constructor(values: ArrayLike<number>, weights: ArrayLike<number>) {
     const totals = new Map<number, number>();
     for (let i = 0; i < values.length; i++) {
@@ -36,9 +36,9 @@ export class Distribution {
   usual(): Distribution {
     const { values, weights } = this;
     // However few the values, the most extreme is in the tail.
-    const tail = Math.min(0.25, Math.max(TAIL, 1.5 / this.total));
+    const tail = Math.min(0.25, Math.max(TAIL_WEIGHT, 1.5 / this.total));
     const [low, high] = [this.quantile(tail), this.quantile(1 - tail)];
-    const reach = REACH * (high - low) || Infinity;
+    const reach = FENCE_WIDTH * (high - low) || Infinity;
     const isUsual = (value: number): boolean => value >= low - reach && value <= high + reach;
     if (values.every(isUsual)) return this;
     return new Distribution(

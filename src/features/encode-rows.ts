@@ -7,7 +7,7 @@ import { RowReader } from './fields';
 import { moveOf, type Scaling } from './scaling';
 
 /** Unicode's normalisation makes at most 18 characters of one. */
-const MOST_PHRASES_A_CHARACTER = 18;
+const MAX_PHRASES_A_CHARACTER = 18;
 
 export function encodeRows(
   { encoding, scaling }: { encoding: Encoding; scaling: Scaling | undefined },
@@ -38,7 +38,7 @@ export function encodeRows(
       numbers[c] = (numbers[c] - moves[c].shift) / moves[c].scale;
     let characters = 0;
     for (const c of textColumns) characters += texts[c].length;
-    const most = entries.used + Math.min(size, room + MOST_PHRASES_A_CHARACTER * characters);
+    const most = entries.used + Math.min(size, room + MAX_PHRASES_A_CHARACTER * characters);
     if (most > entries.values.length) {
       const expected = (1.1 * entries.used * count) / Math.max(row, count / 8);
       const length = Math.ceil(Math.max(1.5 * most, expected));

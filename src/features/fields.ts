@@ -1,7 +1,7 @@
 // A packed table's stored numbers as an encoder takes them.
 import { SplashError, show } from '../base/errors';
 import type { Label } from '../core';
-import { categoryKey, gapNumbers } from '../io/cells/values';
+import { categoryKey, missingNumbers } from '../io/cells/values';
 import { nameKey } from '../io/cells/names';
 import { unitKey } from '../io/cells/numbers';
 import type { Spelling } from '../io/cells/spelling';
@@ -47,14 +47,14 @@ export class RowReader implements ReadRow {
     this.data = values.data;
     this.width = fields.length;
     this.sources = columns.map(({ name }) => fieldOf(name));
-    const gaps = gapNumbers(encoding.missing);
+    const missing = missingNumbers(encoding.missing);
     this.readers = columns.map((column, c) => {
       const field = fields[this.sources[c]];
       checkReadAlike(column.spelling, field, infos[this.sources[c]]);
       if (column.type === 'number' && !field.texts) {
         const scale = (this.scales[c] = field.scale ?? 1);
-        if (gaps.length === 0) return null;
-        return (stored) => (gaps.includes(stored / scale) ? NaN : stored / scale);
+        if (missing.length === 0) return null;
+        return (stored) => (missing.includes(stored / scale) ? NaN : stored / scale);
       }
       const { dateOrder } = infos[this.sources[c]];
       const read = { ...column, ...(dateOrder && { dateOrder }) };
@@ -77,8 +77,8 @@ export class RowReader implements ReadRow {
     }
     for (let t = 0; t < textColumns.length; t++) {
       const c = textColumns[t];
-      const isGap = Number.isNaN(numbers[c]);
-      this.texts[c] = isGap ? '' : String(this.textReaders[t](data[first + sources[c]]));
+      const isMissing = Number.isNaN(numbers[c]);
+      this.texts[c] = isMissing ? '' : String(this.textReaders[t](data[first + sources[c]]));
     }
   }
 
@@ -87,7 +87,7 @@ export class RowReader implements ReadRow {
     const stored = this.data[row * this.width + this.labelField];
     if (!Number.isNaN(stored)) return this.labelReader(stored);
     throw new SplashError(
-      `a row has a gap in ${show(this.encoding.label)}; read the table with the option label`,
+      `a row has a missing value in ${show(this.encoding.label)}; read the table with the option label`,
     );
   }
 }

@@ -41,7 +41,7 @@ export function encodingWith(columns: EncodedColumn[], schema: Schema, tally: Ta
 export function numberColumnOf(
   { name, type, dateOrder, reason, spelling }: ColumnInfo,
   field: Field,
-  { stored, counts, moments, hasGaps }: FieldTally,
+  { stored, counts, moments, hasMissing }: FieldTally,
 ): NumberColumn {
   if (reason === OPEN_ORDER) {
     throw new SplashError(
@@ -67,7 +67,7 @@ export function numberColumnOf(
     type: type as 'number' | 'date',
     mean,
     spread: Math.sqrt(squares / n),
-    hasGaps,
+    hasGaps: hasMissing,
     ...(dateOrder && { dateOrder }),
   };
 }

@@ -31,7 +31,7 @@ export async function learnEncoding(table: PackedTable): Promise<Encoding> {
         `the column ${show(name)} has ${categories.length} categories, over the limit of ${MAX_CATEGORIES} for plain features; use auto features, or leave it out with the option ignore`,
       );
     }
-    return { name, type, categories, hasGaps: tally.fields[f].hasGaps };
+    return { name, type, categories, hasGaps: tally.fields[f].hasMissing };
   });
   const encoding = encodingWith(columns, table.schema, tally);
   const filled = columns.filter((column): column is NumberColumn => {
@@ -44,7 +44,7 @@ export async function learnEncoding(table: PackedTable): Promise<Encoding> {
   return encoding;
 }
 
-/** A wild cell can drag the mean beyond all usual values, and would make wild cells of the gaps. */
+/** An outlier can drag the mean beyond all usual values, and would make outliers of the missing values. */
 function tameFill(column: NumberColumn, values: Distribution): void {
   if (values.total === 0) return;
   const { mean, spread } = values.usual().moments();

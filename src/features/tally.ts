@@ -26,7 +26,7 @@ export interface Counts {
 
 /** A field has either counts, or the moments of each partition. */
 export interface FieldTally extends Counts {
-  hasGaps: boolean;
+  hasMissing: boolean;
   moments: Moments[];
 }
 
@@ -58,7 +58,7 @@ export async function tallyTable(
     const counter = new Counter(counted[f] ? field : {});
     for (const { stored, counts } of own) stored.forEach((key, k) => counter.add(key, counts[k]));
     const moments = own.flatMap((part) => part.moments);
-    return { ...counter.finish(), hasGaps: own.some(({ hasGaps }) => hasGaps), moments };
+    return { ...counter.finish(), hasMissing: own.some(({ hasMissing }) => hasMissing), moments };
   });
   return { weights, fields };
 }
@@ -86,13 +86,13 @@ export function tallyFields(counted: boolean[], rows: PackedRows): Tally {
   const tallyOf = (field: Field, f: number): FieldTally => {
     const isMeasured = (notes as TableNotes).columns[f].type === 'number';
     const counter = new Counter(counted[f] ? field : {});
-    const rest = counted[f] || isMeasured ? scan(rows, f, counted[f] ? counter : null) : NOTHING;
+    const rest = counted[f] || isMeasured ? scan(rows, f, counted[f] ? counter : null) : NO_TALLY;
     return { ...counter.finish(), ...rest };
   };
   return { weights, fields: fields.map(tallyOf) };
 }
 
-const NOTHING = { hasGaps: false, moments: [] };
+const NO_TALLY = { hasMissing: false, moments: [] };
 
 function scan(
   { count, schema, weights, values: { data } }: PackedRows,
@@ -101,7 +101,7 @@ function scan(
 ): Omit<FieldTally, keyof Counts> {
   const { fields } = schema as Schema;
   const [width, scale] = [fields.length, counter ? 1 : (fields[field].scale ?? 1)];
-  let hasGaps = false;
+  let hasMissing = false;
   let n = 0;
   let origin = 0;
   let sum = 0;
@@ -110,7 +110,7 @@ function scan(
     const value = data[row * width + field] / scale;
     const weight = weights ? weights[row] : 1;
     if (weight === 0) continue;
-    if (Number.isNaN(value)) hasGaps = true;
+    if (Number.isNaN(value)) hasMissing = true;
     else if (counter) counter.add(value, weight);
     else {
       if (n === 0) origin = value;
@@ -121,7 +121,7 @@ function scan(
   }
   const mean = origin + sum / (n || 1);
   return {
-    hasGaps,
+    hasMissing,
     moments: [{ n, mean, squares: Math.max(0, squares - (sum * sum) / (n || 1)) }],
   };
 }

@@ -9,7 +9,7 @@ export interface NoteOptions {
   onNote?: (note: string) => void;
 }
 
-const LISTED = 8;
+const MAX_LISTED = 8;
 const MAX_REMEMBERED = 100;
 /** So that a loop over the same data warns once. */
 const warned = new Set<string>();
@@ -26,8 +26,8 @@ export function tellNotes(source: string, notes: readonly string[], { onNote }: 
 
 /** The first few texts, in quotes. */
 export function listed(texts: readonly string[]): string {
-  const more = texts.length > LISTED ? ` and ${texts.length - LISTED} more` : '';
-  return `${texts.slice(0, LISTED).map(show).join(', ')}${more}`;
+  const more = texts.length > MAX_LISTED ? ` and ${texts.length - MAX_LISTED} more` : '';
+  return `${texts.slice(0, MAX_LISTED).map(show).join(', ')}${more}`;
 }
 
 export function partNotes(pieces: readonly { lacksHeader?: boolean }[]): string[] {

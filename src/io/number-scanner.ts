@@ -61,8 +61,8 @@ export class NumberScanner {
 }
 
 /** Splits a float into halves whose products are exact (Veltkamp). */
-const SPLIT = 2 ** 27 + 1;
-const DOUBT = 2 ** -30;
+const VELTKAMP_FACTOR = 2 ** 27 + 1;
+const ROUNDING_MARGIN = 2 ** -30;
 
 /**
  * For the 17 digits that programs write: m / divisor, rounded once, where the whole number m is near
@@ -72,15 +72,15 @@ const DOUBT = 2 ** -30;
 function quotient(mantissa: number, low: number, divisor: number): number {
   const lost = (low - (mantissa - Math.floor(mantissa / 2 ** 32) * 2 ** 32)) | 0;
   const q = mantissa / divisor;
-  const qHigh = q * SPLIT - (q * SPLIT - q);
-  const dHigh = divisor * SPLIT - (divisor * SPLIT - divisor);
+  const qHigh = q * VELTKAMP_FACTOR - (q * VELTKAMP_FACTOR - q);
+  const dHigh = divisor * VELTKAMP_FACTOR - (divisor * VELTKAMP_FACTOR - divisor);
   const qLow = q - qHigh;
   const dLow = divisor - dHigh;
   const product = q * divisor;
   const error = qHigh * dHigh - product + qHigh * dLow + qLow * dHigh + qLow * dLow;
   const rest = (mantissa - product - error + lost) / divisor;
-  const rounded = q + rest * (1 + DOUBT);
-  return rounded === q + rest * (1 - DOUBT) ? rounded : NaN;
+  const rounded = q + rest * (1 + ROUNDING_MARGIN);
+  return rounded === q + rest * (1 - ROUNDING_MARGIN) ? rounded : NaN;
 }
 
 function isDigit(byte: number): boolean {

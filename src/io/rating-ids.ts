@@ -40,7 +40,7 @@ export class IdColumn {
   }
 }
 
-/** Whether the id is a plain integer. pandas writes 7 as 7.0 in a column that once had a gap. */
+/** Whether the id is a plain integer. pandas writes 7 as 7.0 in a column that once had a missing value. */
 export function isIntegerId(id: string): boolean {
   return Number.isSafeInteger(+id) && (id === `${+id}` || id === `${+id}.0`);
 }

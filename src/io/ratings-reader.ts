@@ -13,7 +13,7 @@ import { totalCount } from '../core/partition/partition';
 import type { Field } from '../linalg/packed-rows';
 import { checkPath } from '../platform/files';
 import { provenMark, type DecimalMark } from './cells/numbers';
-import { gapTest, isCell, isGapMark } from './cells/values';
+import { missingTest, isCell, isMissingMark } from './cells/values';
 import {
   DELIMITED_OPTIONS,
   openDelimited,
@@ -53,7 +53,7 @@ export interface RatingsOptions
 
 /** Ratings from a file, with what was left out of it. */
 export interface LoadedRatings extends Dataset<Rating> {
-  /** The number of rows that were left out for having a gap as their rating. */
+  /** The number of rows that were left out for having a missing value as their rating. */
   readonly skippedRows: number;
   /** Each guess that changed the data, and how to overrule it. */
   readonly notes: readonly string[];
@@ -197,7 +197,7 @@ export function parseRatingsPiece(
   const { rating, decimal, separator } = layout;
   const [users, items] = [new IdColumn('user', layout.user), new IdColumn('item', layout.item)];
   const records = new RecordsBuilder(rating < 0 ? 2 : 3);
-  const isGap = gapTest([]);
+  const isMissing = missingTest([]);
   let skipped = 0;
   const scan = scanRows(piece, layout, (row) => {
     const value = rating < 0 ? 0 : readNumber(row, rating, decimal, separator);
@@ -208,7 +208,7 @@ export function parseRatingsPiece(
       row.rawOf(rating) === undefined;
     if (Number.isNaN(value) && !isCutShort) {
       const text = row.textOf(rating);
-      if (isGap(text) || isGapMark(text)) return skipped++;
+      if (isMissing(text) || isMissingMark(text)) return skipped++;
     }
     const at = records.reserve();
     const { values } = records;

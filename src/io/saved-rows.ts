@@ -22,7 +22,7 @@ export class SavedRows implements PredictionOutput {
   count = 0;
 
   constructor(
-    private readonly cluster: Cluster,
+    private readonly writer: Pick<Cluster, 'save'>,
     private readonly target: Target,
     private readonly signal: AbortSignal,
   ) {}
@@ -53,7 +53,7 @@ export class SavedRows implements PredictionOutput {
 
   private async save(columns: Column[], rows: Partition[]): Promise<void> {
     const named = columns.map(({ name, type }) => ({ name: textOf(name, this.target), type }));
-    await this.cluster.save(rows, named, this.target, this.signal);
+    await this.writer.save(rows, named, this.target, this.signal);
     this.count = totalCount(rows);
   }
 }

@@ -26,7 +26,7 @@ export function textsOf(table: TextTable): string[] {
 }
 
 /** A string of up to this many bytes is its own key, so that finding it is one read of memory. */
-const SHORT = 7;
+const MAX_INLINE_BYTES = 7;
 
 export class TextInterner {
   count = 0;
@@ -61,7 +61,7 @@ export class TextInterner {
 
   /** The number of the string that these bytes spell. */
   numberOf(source: Uint8Array, start: number, end: number): number {
-    const isShort = end - start <= SHORT;
+    const isShort = end - start <= MAX_INLINE_BYTES;
     let low = 0;
     let high = isShort ? 0 : -1;
     if (isShort) {

@@ -10,6 +10,8 @@ export type StopReason =
   | 'maxIterations'
   /** The loss on the validation data stopped falling. */
   | 'earlyStopping'
+  /** The objective could fall further, but by too little to help on new rows. */
+  | 'negligibleGain'
   /** No step lowered the objective any further, though the tolerance was not met. */
   | 'stalled'
   /** The model was made from given weights. */
@@ -19,6 +21,8 @@ export type StopReason =
 export interface Training {
   /** The solver's name; `'none'` for a model made from given weights. */
   solver: string;
+  /** For a logistic, linear or Poisson regression: why that solver ran. */
+  solverReason?: string;
   /** The number of iterations. */
   iterations: number;
   /** The objective after each iteration. */

@@ -1,18 +1,9 @@
 // This folder's public names.
-export { Gradient, type GradientBuffer } from './gradients/gradient';
-export { HingeGradient } from './gradients/hinge';
-export type { LinearGradient } from './gradients/linear-gradient';
-export { LogisticGradient } from './gradients/logistic';
-export { PoissonGradient } from './gradients/poisson';
-export { MultiClassLogisticGradient } from './gradients/softmax';
-export { LeastSquaresGradient } from './gradients/squared';
 export { L1Updater, SimpleUpdater, SquaredL2Updater, type Updater } from './updaters';
 export type { Optimizer } from './optimizer';
 export { StochasticGradientDescent } from './sgd/stochastic-gradient-descent';
-export type { ClassifierOptions, LinearClassifier } from './model/linear-classifier';
-export type { ClassificationEvaluation, Estimate, RegressionEvaluation } from './model/bulk';
-export type { Contribution, Explanation } from './model/explain';
-export type { LinearModel } from './model/linear-model';
+export type { LinearClassifier } from './model/linear-classifier';
+export type { Estimate, LinearModel } from './model/linear-model';
 export { LinearRegressionModel } from './model/linear-regression-model';
 export { LogisticRegressionModel } from './model/logistic-regression-model';
 export { PoissonRegressionModel } from './model/poisson-regression-model';
@@ -23,7 +14,6 @@ export { GradientDescent } from './batch/gradient-descent';
 export { LBFGS } from './batch/lbfgs';
 export type { LinearEstimator } from './estimators/estimator';
 export { LinearRegression } from './estimators/linear-regression';
-export type { ClassWeights } from './estimators/class-weights';
 export { LogisticRegression } from './estimators/logistic-regression';
 export { PoissonRegression } from './estimators/poisson-regression';
 export { SVM } from './svm/svm';

@@ -3,7 +3,7 @@ import { SplashError } from '../base/errors';
 import type { Examples } from '../core';
 import { Trainer } from '../model/trainer';
 import { wrapDense, type DenseVector, type VectorLike } from '../linalg/vector';
-import type { Gradient } from './gradients/gradient';
+import type { Gradient } from '../loss/gradient';
 import { checkGradient, poseProblem, type AnyProblem } from './problem/problem';
 import { SquaredL2Updater, checkUpdater, type Updater } from './updaters';
 

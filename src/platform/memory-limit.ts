@@ -5,7 +5,7 @@ import { SplashError } from '../base/errors';
 import { moduleById } from './modules';
 
 /** The rest is for the system, and for what is allocated between two checks. */
-const USABLE = 0.9;
+const USABLE_PART = 0.9;
 /** V8 counts this much for its young generation, in which nothing lasts. */
 const YOUNG_BYTES = 48 * 2 ** 20;
 
@@ -15,7 +15,7 @@ function spell(bytes: number): string {
 
 function memoryLimit(): number {
   const given = process.env.SPLASH_MEMORY_MB;
-  if (!given) return USABLE * Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  if (!given) return USABLE_PART * Math.min(totalmem(), process.constrainedMemory() || Infinity);
   if (Number(given) > 0) return Number(given) * 2 ** 20;
   throw new SplashError(`SPLASH_MEMORY_MB must be a positive number, got ${given}`);
 }
@@ -32,7 +32,7 @@ export function checkRoomFor(bytes: number): void {
 export function checkHeapFor(made: number, all: number): void {
   const { getHeapStatistics } = moduleById('node:v8') as typeof V8;
   const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
-  if (made === all || used < USABLE * (limit - YOUNG_BYTES)) return;
+  if (made === all || used < USABLE_PART * (limit - YOUNG_BYTES)) return;
   const advice = "take fewer, or raise Node's --max-old-space-size";
   throw new SplashError(
     `${made} of the ${all} elements fill Node's heap of ${spell(limit)}; ${advice}`,

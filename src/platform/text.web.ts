@@ -3,7 +3,7 @@
 const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 /** Up to here, a loop over ASCII bytes is quicker than a call of the decoder. */
-const SHORT = 16;
+const MAX_LOOPED_BYTES = 16;
 
 function unshared(bytes: Uint8Array): Uint8Array {
   return bytes.buffer instanceof ArrayBuffer ? bytes : bytes.slice();
@@ -30,7 +30,7 @@ export function writeUtf8(text: string, target: Uint8Array, at: number): number 
 
 export function utf8Reader(bytes: Uint8Array): (start: number, end: number) => string {
   return (start, end) => {
-    if (end - start <= SHORT) {
+    if (end - start <= MAX_LOOPED_BYTES) {
       let [text, at] = ['', start];
       while (at < end && bytes[at] < 0x80) text += String.fromCharCode(bytes[at++]);
       if (at === end) return text;

@@ -56,11 +56,11 @@ function bars(entries: Bar[]): Html {
   return html`<div class="bars">${rows}</div>`;
 }
 
-const MOST_POINTS = 1500;
+const MAX_POINTS = 1500;
 
 /** A place for a chart, which the page's script draws. */
 function chart({ points, ...rest }: Chart): Html {
-  const step = Math.ceil(points.length / MOST_POINTS);
+  const step = Math.ceil(points.length / MAX_POINTS);
   const kept = points
     .filter((_, i) => i % step === 0 || i === points.length - 1)
     .sort((a, b) => a[0] - b[0]);

@@ -63,6 +63,7 @@ export function endingOf(model: Model): string {
     converged: 'it converged',
     maxIterations: runsAsPlanned ? 'as planned' : 'it had not converged',
     earlyStopping: 'more did not help on held-out rows',
+    negligibleGain: 'more would not help on new rows',
     stalled: 'no step helped any more',
     notTrained: 'its weights were given',
   };

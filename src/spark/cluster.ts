@@ -10,7 +10,7 @@ import { SparkFiles } from './files';
 import { nameOf, needsIn, type Jobs, type Need } from './jobs';
 import { saveRows } from './saving';
 import { FAN_IN, type Stage } from './stages';
-import type { Kept } from './stand-ins';
+import type { Kept } from './remote-handles';
 import { lengthOf } from './wire';
 
 /** Partitions come to the driver in jobs of about this size, far under `spark.driver.maxResultSize`. */
@@ -54,7 +54,7 @@ export class SparkCluster implements Cluster {
   ): Promise<Result[]> {
     const { signal, collects } = job;
     signal?.throwIfAborted();
-    const kept = this.jobs.standIns.needsOf(inputs);
+    const kept = this.jobs.handles.needsOf(inputs);
     const batches: Result[][] = [];
     for (let start = 0, end; start < inputs.length; start = end) {
       end = collects ? batchEnd(kept, start) : inputs.length;
@@ -81,7 +81,7 @@ export class SparkCluster implements Cluster {
     { signal }: Job,
   ): Promise<Result> {
     signal?.throwIfAborted();
-    const kept = this.jobs.standIns.needsOf(inputs);
+    const kept = this.jobs.handles.needsOf(inputs);
     // Many threads on few partitions run in few tasks, which each get their partition once.
     const partitions = new Set(kept.flatMap((own) => needsIn(own).slice(0, 1).map(placeOf))).size;
     const group =
@@ -122,7 +122,7 @@ export class SparkCluster implements Cluster {
         { kind: 'send', task: nameOf(send), inputs: sent, targets: inputs.length },
         { kind: 'run', task: nameOf(task), inputs },
       ],
-      needs: this.jobs.standIns.needsOf(sent).map(needsIn),
+      needs: this.jobs.handles.needsOf(sent).map(needsIn),
       later: [inputs.length],
       keeping: collects ? -1 : 1,
       holds: sent,

@@ -6,14 +6,14 @@ import { HEAD_BYTES } from '../bytes/lines';
 import type { BlockInput, RemoteFiles, Piece } from '../core/engine/cluster';
 import type { Job, Task } from '../core/engine/engine';
 import { nameOf, type Jobs, type Need } from './jobs';
-import type { Store } from './stand-ins';
+import type { Store } from './remote-handles';
 
 const ALL_PIECES = 2 ** 31 - 1;
 /** So that a file's title and header are in its first split. */
 const MIN_SPLIT_BYTES = 2 ** 11;
 
 /** What a task reads of small blocks: enough to pay for it, and no more than Hadoop's usual split. */
-const TASK_BYTES = { least: 2 ** 18, most: 2 ** 26 };
+const TASK_BYTES = { min: 2 ** 18, max: 2 ** 26 };
 
 interface Split {
   /** Its partition of the store. */
@@ -46,8 +46,8 @@ export class SparkFiles implements RemoteFiles {
     signal?: AbortSignal,
     minSplits = cores,
   ): Promise<SparkFiles> {
-    const store = jobs.standIns.newStore();
-    jobs.standIns.releaseWhenDropped(store);
+    const store = jobs.handles.newStore();
+    jobs.handles.releaseWhenDropped(store);
     const fields = { store: store.id, uri, minSplits };
     type Listing = { root: string; splits: [string, number, number][] };
     const { answer } = await jobs.driver.ask<Listing>('open', fields, [], signal);
@@ -108,9 +108,9 @@ export class SparkFiles implements RemoteFiles {
     inputs: readonly Input[],
     { signal }: Job,
   ): Promise<Result[]> {
-    const { driver, standIns } = this.jobs;
+    const { driver, handles } = this.jobs;
     const tasks = tasksOf(inputs, this.cores);
-    const store = standIns.newStore();
+    const store = handles.newStore();
     try {
       const fields = { store: store.id, tasks: tasks.map(({ ranges }) => ranges.flat()) };
       await driver.ask('ranges', fields, [], signal);
@@ -123,7 +123,7 @@ export class SparkFiles implements RemoteFiles {
       });
       return byTask.flat();
     } finally {
-      standIns.release(store.id);
+      handles.release(store.id);
     }
   }
 }
@@ -146,7 +146,7 @@ function tasksOf(inputs: readonly BlockInput[], cores: number): BlockTask[] {
     }, 0),
   );
   const each = shares.reduce((sum, share) => sum + share, 0) / cores;
-  const bytes = Math.min(TASK_BYTES.most, Math.max(TASK_BYTES.least, each));
+  const bytes = Math.min(TASK_BYTES.max, Math.max(TASK_BYTES.min, each));
   const tasks: BlockTask[] = [];
   const slots = new Map<string, number>();
   let [before, current] = [0, -1];

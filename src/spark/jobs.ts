@@ -5,7 +5,7 @@ import type { DriverProcess } from './driver-process';
 import { withSources } from './modules';
 import { Inbox } from './records';
 import type { Outcome, Plan, Stage } from './stages';
-import type { Kept, StandIns, Store } from './stand-ins';
+import type { Kept, RemoteHandles, Store } from './remote-handles';
 import { Packed, pack } from './wire';
 
 /** The slots from `low` to `high` that task `from` left in a store. */
@@ -52,35 +52,35 @@ export class Jobs {
 
   constructor(
     readonly driver: DriverProcess,
-    readonly standIns: StandIns,
+    readonly handles: RemoteHandles,
   ) {}
 
   /** The results of the last stage's tasks. */
   async results<Result>(job: Submission): Promise<Result[]> {
-    const { standIns } = this;
-    const store = standIns.newStore();
+    const { handles } = this;
+    const store = handles.newStore();
     let isUsed = false;
     try {
       const results = (await this.answers(job, store)).map((bytes) => {
         const packed = new Packed<Outcome<Result>>(bytes);
         const outcome = packed.fill(packed.skeleton, (value) => {
-          const standIn = standIns.standInFor(value, store, (part) => packed.fill(part));
-          isUsed ||= standIn !== undefined;
-          return standIn;
+          const handle = handles.handleFor(value, store, (part) => packed.fill(part));
+          isUsed ||= handle !== undefined;
+          return handle;
         });
         if ('failure' in outcome) throw fromFailure(outcome.failure);
         return outcome.result;
       });
       return results;
     } finally {
-      if (isUsed) standIns.releaseWhenDropped(store);
-      else if (job.keeping >= 0) standIns.release(store.id);
+      if (isUsed) handles.releaseWhenDropped(store);
+      else if (job.keeping >= 0) handles.release(store.id);
     }
   }
 
   /** A plan, or a part of one, as it is broadcast. */
   packed(plan: unknown): Uint8Array[] {
-    return pack(plan, (value) => this.standIns.markOf(value) ?? withSources(value));
+    return pack(plan, (value) => this.handles.markOf(value) ?? withSources(value));
   }
 
   /** What the last stage gives; with no stages, what is needed. */

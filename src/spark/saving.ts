@@ -19,7 +19,7 @@ export async function saveRows(
   if (twice !== undefined)
     throw new SplashError(`cannot write ${target.uri}: two columns are named ${show(twice)}`);
   const filled = partitions.filter(({ count }) => count > 0);
-  const places = jobs.standIns.needsOf(filled).map(([{ mark }]) => `${mark.store} ${mark.from}`);
+  const places = jobs.handles.needsOf(filled).map(([{ mark }]) => `${mark.store} ${mark.from}`);
   const inputs: Partition[][] = [[]];
   filled.forEach((partition, p) => {
     if (p > 0 && places[p] !== places[p - 1]) inputs.push([]);
@@ -27,7 +27,7 @@ export async function saveRows(
   });
   await jobs.results({
     stages: [{ kind: 'run', task: nameOf(bytesOfRows), inputs }],
-    needs: jobs.standIns.needsOf(inputs).map(needsIn),
+    needs: jobs.handles.needsOf(inputs).map(needsIn),
     keeping: -1,
     holds: inputs,
     saving: { ...target, columns },

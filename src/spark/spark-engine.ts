@@ -4,7 +4,7 @@ import type { Engine, Job, Task } from '../core/engine/engine';
 import { SparkCluster } from './cluster';
 import { DriverProcess } from './driver-process';
 import { Jobs } from './jobs';
-import { StandIns } from './stand-ins';
+import { RemoteHandles } from './remote-handles';
 
 /** Settings of {@link SparkEngine.connect}. */
 export interface SparkOptions {
@@ -59,7 +59,7 @@ export class SparkEngine implements Engine {
     readonly parallelism: number,
     timeout: number,
   ) {
-    this.cluster = new SparkCluster(new Jobs(driver, new StandIns(driver)), parallelism);
+    this.cluster = new SparkCluster(new Jobs(driver, new RemoteHandles(driver)), parallelism);
     this.watch = watchExecutors(driver, timeout);
   }
 

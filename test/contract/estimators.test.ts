@@ -37,11 +37,11 @@ const cases = ESTIMATORS.flatMap((subject) =>
   })),
 );
 
-describe.each(cases)('$title', ({ task, make, form, isAuto }) => {
+describe.each(cases)('$title', ({ task, make, form, isAuto, solver, refusesOutliers }) => {
   const isSvm = make() instanceof SVM;
   const hasClasses = task.endsWith('classes');
-  /** How far apart two solutions of one problem may be. An SVM stops at a duality gap of 0.001. */
-  const slack = isSvm ? 0.05 : 0.01;
+  /** How far apart two solutions of one problem may be. An SVM stops at a duality gap of 0.001, and a stochastic solver 0.005 above the optimum. */
+  const slack = isSvm ? 0.05 : ({ sdca: 0.1, sgd: 0.1, 'l-bfgs': 0.02 }[solver] ?? 0.01);
   /** An SVM on vectors is FlinkML's, whose penalty is in the data's own units. */
   const scalesColumns = !isSvm || form === TABLE;
   const probes = samples(task, 0, 40);
@@ -62,6 +62,11 @@ describe.each(cases)('$title', ({ task, make, form, isAuto }) => {
     const { logLoss, accuracy, rmse } = await model.evaluate(form.data(rows));
     return logLoss ?? rmse ?? 1 - accuracy;
   };
+
+  if (!isSvm)
+    test('says which solver ran', async () => {
+      expect((await plain(1)).model.training.solver).toBe(solver ?? 'newton');
+    });
 
   test('a weight of 0 is no row', () =>
     forSeeds(async (seed) => {
@@ -128,17 +133,20 @@ describe.each(cases)('$title', ({ task, make, form, isAuto }) => {
       expect(gap(sorted, model)).toBeLessThan(sum(gaps) / gaps.length + slack);
     }));
 
-  if (scalesColumns)
-    test('a long tail or a wild cell leaves the default about as good as no penalty', () =>
+  if (scalesColumns && !refusesOutliers)
+    test('a long tail or an outlier leaves the default about as good as no penalty', () =>
       forSeeds(async (seed) => {
         const tailed = samples(task, seed, 900, (z) => Math.exp(2.5 * z));
-        const wild = samples(task, seed, 900);
+        const outlying = samples(task, seed, 900);
         // The cell is on the side of its label, so that no loss has to bend to it.
-        wild.slice(0, 300).reduce((a, b) => (a.x[0] > b.x[0] ? a : b)).x[0] = 9999999;
-        for (const all of [tailed, wild]) {
+        outlying.slice(0, 300).reduce((a, b) => (a.x[0] > b.x[0] ? a : b)).x[0] = 9999999;
+        for (const all of [tailed, outlying]) {
           const rows = all.map((row) => ({ ...row, more: undefined }));
           const [training, held] = [rows.slice(0, 300), rows.slice(300)];
-          const free = await fit(training, make().setRegParam(isSvm ? 1e-5 : 0));
+          const free = await fit(
+            training,
+            isSvm ? make().setRegParam(1e-5) : make().setSolver('newton').setRegParam(0),
+          );
           const limit = 1.1 * (await lossOn(free, held)) + 0.02;
           expect(await lossOn(await fit(training), held)).toBeLessThan(limit);
         }
@@ -204,31 +212,39 @@ describe.each(cases)('$title', ({ task, make, form, isAuto }) => {
     }));
 });
 
-describe.each(ESTIMATORS.filter(({ loss }) => loss))('$name', ({ task, make, loss }) => {
-  test('is converged only near the optimum of a second solver', () =>
-    forSeeds(async (seed) => {
-      const { below } = generator(seed);
-      for (const flaw of ['none', 'a wild cell', 'few iterations']) {
-        const rows = VECTORS.data(samples(task, seed)).map(({ label, features }) => ({
-          label: typeof label === 'string' ? Number(label === 'yes') : label,
-          features,
-        }));
-        if (flaw === 'a wild cell') rows[below(rows.length)].features[0] = 99999;
-        const estimator = make().setRegParam(0.02);
-        if (flaw === 'few iterations') estimator.setNumIterations(2);
-        const model = await estimator.fit(rows);
-        if (flaw === 'none') expect(model.training.converged).toBe(true);
+describe.each(ESTIMATORS.filter(({ loss }) => loss))(
+  '$name',
+  ({ task, make, loss, refusesOutliers }) => {
+    test('is converged only near the optimum of a second solver', () =>
+      forSeeds(async (seed) => {
+        const { below } = generator(seed);
+        for (const flaw of ['none', 'an outlier', 'few iterations']) {
+          const rows = VECTORS.data(samples(task, seed)).map(({ label, features }) => ({
+            label: typeof label === 'string' ? Number(label === 'yes') : label,
+            features,
+          }));
+          if (flaw === 'an outlier') rows[below(rows.length)].features[0] = 99999;
+          const estimator = make().setRegParam(0.02);
+          estimator.setStandardization?.(false);
+          if (flaw === 'few iterations') estimator.setNumIterations(2);
+          if (flaw === 'an outlier' && refusesOutliers) {
+            await expect(estimator.fit(rows)).rejects.toThrow(/outliers/);
+            continue;
+          }
+          const model = await estimator.fit(rows);
+          if (flaw === 'none') expect(model.training.converged).toBe(true);
 
-        const biased = rows.map(({ label, features }) => ({ label, features: [...features, 1] }));
-        const penalties = [...range(5).map(() => 0.02), loss === 'hinge' ? 0.02 : 0];
-        const at = (w: number[]) => objectiveAt(loss, biased, penalties, w);
-        const [start, best] = [at(range(6).map(() => 0)), minimum(loss, biased, penalties)];
-        const end = at([...model.weights.toArray(), model.intercept]);
-        expect(end).toBeLessThanOrEqual(start);
-        if (model.training.converged) expect(end - best).toBeLessThan(0.01 * Math.abs(best));
-      }
-    }));
-});
+          const biased = rows.map(({ label, features }) => ({ label, features: [...features, 1] }));
+          const penalties = [...range(5).map(() => 0.02), loss === 'hinge' ? 0.02 : 0];
+          const at = (w: number[]) => objectiveAt(loss, biased, penalties, w);
+          const [start, best] = [at(range(6).map(() => 0)), minimum(loss, biased, penalties)];
+          const end = at([...model.weights.toArray(), model.intercept]);
+          expect(end).toBeLessThanOrEqual(start);
+          if (model.training.converged) expect(end - best).toBeLessThan(0.01 * Math.abs(best));
+        }
+      }));
+  },
+);
 
 test.concurrent.each(ESTIMATORS.filter(({ command }) => command))(
   '$name: the command trains the model that the library does',

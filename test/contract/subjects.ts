@@ -22,6 +22,10 @@ export interface Subject {
   command?: string[];
   /** It takes tables alone, and scales their features itself. */
   isAuto?: boolean;
+  /** The solver that it names. */
+  solver?: string;
+  /** Whether that solver cannot take a feature with outliers. */
+  refusesOutliers?: boolean;
 }
 
 const lasso = (estimator) => estimator.setElasticNetParam(1);
@@ -29,7 +33,7 @@ const auto = (estimator) => estimator.setFeatures('auto');
 const svm = () => new SVM().setFitIntercept(true);
 
 // prettier-ignore
-export const ESTIMATORS: Subject[] = [
+const BY_DEFAULT: Subject[] = [
   { name: 'logistic', task: 'two classes', make: () => new LogisticRegression(), loss: 'logistic', command: ['logistic'] },
   { name: 'softmax', task: 'three classes', make: () => new LogisticRegression() },
   { name: 'linear', task: 'numbers', make: () => new LinearRegression(), loss: 'squared', command: ['linear'] },
@@ -41,6 +45,35 @@ export const ESTIMATORS: Subject[] = [
   { name: 'auto softmax', task: 'three classes', make: () => auto(new LogisticRegression()), isAuto: true },
   { name: 'auto linear', task: 'numbers', make: () => auto(new LinearRegression()), command: ['auto'], isAuto: true },
   { name: 'auto Poisson', task: 'counts', make: () => auto(new PoissonRegression()), isAuto: true },
+];
+
+/** On the laws' few rows the default is always Newton's method, so the other solvers are asked for by name. */
+const SOLVERS = {
+  'l-bfgs': ['logistic', 'softmax', 'linear', 'lasso', 'Poisson', 'auto logistic'],
+  sdca: ['logistic', 'softmax', 'linear', 'auto logistic'],
+  sgd: ['logistic', 'softmax', 'linear', 'Poisson', 'auto logistic'],
+};
+
+export const ESTIMATORS: Subject[] = [
+  ...BY_DEFAULT,
+  ...Object.entries(SOLVERS).flatMap(([solver, names]) =>
+    BY_DEFAULT.filter(({ name }) => names.includes(name)).map(
+      ({ name, make, command, ...rest }) => {
+        // SDCA needs a penalty, and least squares has none by default.
+        const isRidge = solver === 'sdca' && name === 'linear';
+        const penalised = (estimator) =>
+          isRidge ? estimator.setRegParam(1e-3).setStandardization(true) : estimator;
+        return {
+          ...rest,
+          name: `${name} by ${solver}`,
+          solver,
+          refusesOutliers: solver === 'sgd' && name === 'Poisson',
+          make: () => penalised(make().setSolver(solver)),
+          command: name === 'logistic' ? [...command, '--solver', solver] : undefined,
+        };
+      },
+    ),
+  ),
 ];
 
 export const OPTIMIZERS = [LBFGS, GradientDescent, StochasticGradientDescent];

@@ -6,7 +6,7 @@ import { factorize, rowStart, solveFactored } from '../../src/optimization/batch
 import { times, triangleLength } from '../../src/optimization/batch/triangle';
 import { blockKernels } from '../../src/optimization/kernels/block';
 import { layOut } from '../../src/optimization/problem/layout';
-import { readRows } from '../../src/optimization/problem/problem';
+import { readRows } from '../../src/supervised/training/rows';
 import { placeOf, shapeOf } from '../../src/optimization/problem/weights';
 import { kernelBench } from '../support/arena';
 import { distance, dot, generator, range } from '../support/generated';

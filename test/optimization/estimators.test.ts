@@ -98,7 +98,7 @@ describe('LogisticRegression', () => {
     }
   });
 
-  test('trains wide data by SGD to its tolerance, and by L-BFGS beyond', async () => {
+  test('trains long rows by SGD to its tolerance, and by L-BFGS beyond', async () => {
     const { below } = generator(1);
     const rows = range(12_000).map((i) => {
       const words = new Set(range(40).map((k) => (k < 3 ? 4 * below(100) + (i % 4) : below(700))));
@@ -115,8 +115,9 @@ describe('LogisticRegression', () => {
     for (const tolerance of [5e-3, 1e-5])
       fits.push(await estimator.setTolerance(tolerance).fit(rows));
     const [byDefault, near, exact] = fits.map(({ training }) => training.lossHistory.at(-1)!);
-    expect(fits.map(({ training }) => training.solver)).toEqual(['sgd', 'sgd', 'sgd+l-bfgs']);
-    expect(byDefault / exact).toBeLessThan(1 + Number(fits[0].settings.tolerance));
+    expect(fits.map(({ training }) => training.solver)).toEqual(['sgd', 'sgd', 'l-bfgs']);
+    expect(fits[2].training.solverReason).toMatch(/^sgd made the first \d+ passes/);
+    expect(byDefault / exact).toBeLessThan(1.02);
     expect(near / exact).toBeLessThan(1.005);
   });
 

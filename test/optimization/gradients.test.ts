@@ -7,7 +7,7 @@ import {
   PoissonGradient,
   Vectors,
 } from 'splash-ml';
-import { expMinus, logOnePlus } from '../../src/optimization/gradients/elementary';
+import { expMinus, logOnePlus } from '../../src/loss/elementary';
 import { expect, test } from 'vitest';
 import { LOSSES, distance, dot, generator, range, slopeOf } from '../support/generated';
 

@@ -3,7 +3,8 @@ import { GradientDescent, LinearRegression, LogisticGradient, LogisticRegression
 import { LinearRegressionModel, StochasticGradientDescent, Vectors } from 'splash-ml';
 import { loadCsv, loadModel } from 'splash-ml';
 import { expect, test } from 'vitest';
-import { readRows } from '../../src/optimization/problem/problem';
+import { outlierInflation, scalesOf, tailsOf } from '../../src/optimization/problem/scales';
+import { readRows } from '../../src/supervised/training/rows';
 import { distance, dot, generator, linearData, objective, range } from '../support/generated';
 import { withBias, type Row } from '../support/generated';
 
@@ -22,12 +23,12 @@ test('one stray cell leaves separable rows separated', async () => {
   expect(metrics.accuracy).toBeGreaterThanOrEqual(0.95);
 });
 
-test.each([0, 1])('with a wild cell in a row of class %d, the optimum is found', async (label) => {
+test.each([0, 1])('with an outlier in a row of class %d, the optimum is found', async (label) => {
   const rows = withBias(linearData({ rows: 5000, columns: 4 }));
   const ordinary = rows.slice();
   rows.push({ label, features: [99999, 0, 0, 0, 1] });
   const valueAt = (w: number[]) => objective('logistic', rows, w, 0);
-  // The wild row either agrees with the others' weights, or holds its column's near zero.
+  // The outlier's row either agrees with the others' weights, or holds its column's near zero.
   const exact = new LogisticRegression().setRegParam(0).setFitIntercept(false);
   const masked = ordinary.map((row) => ({ ...row, features: [0, ...row.features.slice(1)] }));
   const bounds = [await exact.fit(ordinary), await exact.fit(masked)];
@@ -42,13 +43,13 @@ test.each([0, 1])('with a wild cell in a row of class %d, the optimum is found',
   expect(model.training.converged).toBe(true);
 });
 
-test('a column that is nearly half zeros, with a few faint values, has no wild cells', async () => {
+test('a column that is nearly half zeros, with a few faint values, has no outliers', async () => {
   const { uniform } = generator(1);
   const pixel = (u: number) => (u < 0.47 ? 0 : u < 0.57 ? 1 : 255 * uniform());
   const rows = range(400).map(() => ({ label: 0, features: range(50).map(uniform).map(pixel) }));
   const { summary } = await readRows(rows, undefined);
-  expect(summary.wildness).toBe(1);
-  expect(Math.min(...summary.scalesFor(1))).toBeGreaterThan(60);
+  expect(outlierInflation(tailsOf(summary))).toBe(1);
+  expect(Math.min(...scalesOf(summary, tailsOf(summary), 1))).toBeGreaterThan(60);
 });
 
 test.each([
@@ -91,7 +92,7 @@ test.each([1e-1, 1e-3, 1e-6])(
       const excess = w === 0 ? Math.abs(slope) - lambda : Math.abs(slope + lambda * Math.sign(w));
       expect(excess).toBeLessThan(lambda / 20);
     });
-    expect(model.training).toMatchObject({ converged: true, solver: 'proximal-newton' });
+    expect(model.training).toMatchObject({ converged: true, solver: 'newton' });
   },
 );
 
@@ -111,7 +112,7 @@ test('with far more weights than rows, SDCA stops early, says so, and predicts a
   const exact = await estimator.setTolerance(1e-4).fit(rows.slice(0, 1200));
   expect(early.training).toMatchObject({
     solver: 'sdca',
-    stopReason: 'earlyStopping',
+    stopReason: 'negligibleGain',
     converged: false,
   });
   expect(exact.training.converged).toBe(true);

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { Dataset, MultiClassLogisticGradient, StochasticGradientDescent, Vectors } from 'splash-ml';
 import { LBFGS, LogisticRegression, LogisticRegressionModel } from 'splash-ml';
-import { readRows } from '../../src/optimization/problem/problem';
+import { hasAlikePartitions } from '../../src/optimization/problem/homogeneity';
+import { readRows } from '../../src/supervised/training/rows';
 import { generator, linearData, objective, range, withBias } from '../support/generated';
 
 const sorted = withBias(linearData({ rows: 4000, classes: 3 }));
@@ -30,7 +31,8 @@ const ORDERS = {
 
 test.each(Object.entries(ORDERS))('SGD trains well on rows %s', async (_, [rows, areAlike]) => {
   const data = Dataset.from(rows, { partitions: 4 });
-  expect((await readRows(data, undefined)).summary.hasAlikePartitions).toBe(areAlike);
+  const { summary } = await readRows(data, undefined);
+  expect(hasAlikePartitions({ data, summary })).toBe(areAlike);
   const gradient = new MultiClassLogisticGradient(3);
   const [own, best] = await Promise.all(
     [new StochasticGradientDescent(gradient).setAutoThread(false), new LBFGS(gradient)].map(

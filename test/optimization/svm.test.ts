@@ -175,7 +175,7 @@ test('by default, wide rows stop at a wider gap, which costs no held-out accurac
     await new SVM().fit(training),
     await new SVM().setTolerance(1e-3).fit(training),
   ];
-  expect([usual.settings.tolerance, usual.training.converged]).toEqual([0.2, true]);
+  expect([usual.settings.tolerance, usual.training.converged]).toEqual([0.25, true]);
   expect(usual.training.passes).toBeLessThan(exact.training.passes!);
   const { accuracy } = await exact.evaluate(held);
   expect((await usual.evaluate(held)).accuracy).toBeGreaterThan(accuracy - 0.01);

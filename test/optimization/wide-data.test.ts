@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { Dataset, LinearRegression, LogisticRegression, ThreadEngine, Vectors } from 'splash-ml';
 import { expect, test } from 'vitest';
-import { logistic } from '../../src/optimization/gradients/logistic';
-import { softmax } from '../../src/optimization/gradients/softmax';
-import { readRows } from '../../src/optimization/problem/problem';
+import { logistic } from '../../src/loss/logistic';
+import { softmax } from '../../src/loss/softmax';
+import { IMPLICIT_STEPS } from '../../src/optimization/sdca/implicit-steps';
+import { scalesOf, tailsOf } from '../../src/optimization/problem/scales';
+import { readRows } from '../../src/supervised/training/rows';
 import { LOSSES, dot, generator, range, sum } from '../support/generated';
 
 const WORDS = 12_000;
@@ -41,7 +43,7 @@ test('an implicit step lands where its residual is the gradient', () => {
     const [loss, blocks, q] = [given.length > 1 ? softmax : logistic, given.length, 10 ** logQ];
     const own = label % Math.max(2, blocks);
     const r = Float64Array.from(given);
-    const value = loss.implicitAt!(r, blocks, own, q);
+    const value = IMPLICIT_STEPS.get(loss)!(r, blocks, own, q);
     const there = r.map((residual, k) => given[k] - q * residual);
     const move = q * Math.max(...r.map(Math.abs));
     expect(Math.abs(loss.at(there, blocks, own) - value)).toBeLessThan(
@@ -65,20 +67,17 @@ test.each([
   ['eight threads', texts(), true, 8],
   ['columns in large units', texts({ numbers: true }), true, 2],
   ['sample weights', texts().map((row, i) => ({ ...row, weight: 1 + (i % 7) ** 2 })), true, 2],
-])(
-  'SDCA ends within its tolerance of where L-BFGS does: %s',
-  async (_, rows, hasIntercept, threads) => {
-    const estimator = new LogisticRegression()
-      .setRegParam(0.01)
-      .setFitIntercept(hasIntercept)
-      .setMaxThreadNum(threads);
-    const model = await estimator.setTolerance(5e-3).fit(rows);
-    const exact = await estimator.setTolerance(1e-7).setInitialModel(model).fit(rows);
-    expect(model.training).toMatchObject({ solver: 'sdca', converged: true });
-    expect(exact.training).toMatchObject({ solver: 'l-bfgs', converged: true });
-    expect(objectiveOf(model, rows, 0.01) / objectiveOf(exact, rows, 0.01)).toBeLessThan(1.005);
-  },
-);
+])('SDCA ends within 0.5% of where L-BFGS does: %s', async (_, rows, hasIntercept, threads) => {
+  const estimator = new LogisticRegression()
+    .setRegParam(0.01)
+    .setFitIntercept(hasIntercept)
+    .setMaxThreadNum(threads);
+  const model = await estimator.setTolerance(5e-3).fit(rows);
+  const exact = await estimator.setTolerance(1e-7).setInitialModel(model).fit(rows);
+  expect(model.training).toMatchObject({ solver: 'sdca', converged: true });
+  expect(exact.training).toMatchObject({ solver: 'l-bfgs', converged: true });
+  expect(objectiveOf(model, rows, 0.01) / objectiveOf(exact, rows, 0.01)).toBeLessThan(1.005);
+});
 
 test.each([true, false])(
   'ridge regression by SDCA is near the optimum; intercept: %s',
@@ -93,7 +92,7 @@ test.each([true, false])(
     const model = await estimator.fit(rows);
     const exact = await estimator.setTolerance(1e-9).setInitialModel(model).fit(rows);
     expect(model.training).toMatchObject({ solver: 'sdca', converged: true });
-    expect(objective(model) / objective(exact)).toBeLessThan(1 + Number(model.settings.tolerance));
+    expect(objective(model) / objective(exact)).toBeLessThan(1.02);
     expect(model.training.lossHistory.at(-1)! / objective(model)).toBeCloseTo(1, 1);
   },
 );
@@ -135,7 +134,8 @@ test('a few texts share one size, and a word seen once is penalised nearly as on
     ];
     return { label: i % 2, features: Vectors.sparse(150, entries as [number, number][]) };
   });
-  const scales = (await readRows(rows, undefined)).summary.scalesFor(4);
+  const { summary } = await readRows(rows, undefined);
+  const scales = scalesOf(summary, tailsOf(summary), 4);
   const [once, twice] = [scales.subarray(0, 50), scales.subarray(50)];
   expect([new Set(once).size, new Set(twice).size]).toEqual([1, 1]);
   expect(twice[0] / once[0]).toBeCloseTo((12 / 11) ** (1 / 4), 12);

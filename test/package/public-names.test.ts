@@ -13,13 +13,11 @@ test('the public names are those on the list', async () => {
   const exported = ENTRIES.flatMap((entry) =>
     checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry))),
   );
-  const isPublic = (member) =>
-    member.valueDeclaration &&
-    !(
-      ts.getCombinedModifierFlags(member.valueDeclaration) &
-      ts.ModifierFlags.NonPublicAccessibilityModifier
-    ) &&
-    !program.isSourceFileDefaultLibrary(member.valueDeclaration.getSourceFile());
+  // A member of a union may have several declarations.
+  const isPublic = ({ declarations: [first] = [] }) =>
+    first &&
+    !(ts.getCombinedModifierFlags(first) & ts.ModifierFlags.NonPublicAccessibilityModifier) &&
+    !program.isSourceFileDefaultLibrary(first.getSourceFile());
   const lines = exported.map((alias) => {
     const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
     const types = [checker.getDeclaredTypeOfSymbol(symbol), checker.getTypeOfSymbol(symbol)];

@@ -58,7 +58,7 @@ export interface Target {
 
 /**
  * The partitions and the blocks of local variables in a task's result stay where they were made. The
- * caller gets stand-ins, and a task that is given a stand-in gets the real thing.
+ * caller gets remote handles, and a task that is given a remote handle gets the real thing.
  */
 export interface Cluster {
   open(uri: string, signal?: AbortSignal): Promise<RemoteFiles>;

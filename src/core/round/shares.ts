@@ -16,7 +16,7 @@ export interface Share {
 }
 
 /** Guards against a sum of fractions that falls a rounding error short of a row. */
-const SLACK = 1e-7;
+const ROUNDING_SLACK = 1e-7;
 
 /** How far through a pass the next round starts, from 0 to 1. */
 export function advance(phase: number, fraction: number): number {
@@ -30,7 +30,7 @@ export function dueRanges(counts: readonly number[], phase: number, fraction: nu
   const next = advance(phase, fraction);
   const wraps = phase + fraction > 1 - 1e-12;
   return counts.map((count, partition) => {
-    const [start, end] = [phase, next].map((at) => Math.floor(at * count + SLACK));
+    const [start, end] = [phase, next].map((at) => Math.floor(at * count + ROUNDING_SLACK));
     const bounds = wraps
       ? [
           [start, count],

@@ -43,9 +43,9 @@ export function fromModule<F extends (...args: never[]) => unknown>(
   const url = moduleUrl(given) as string;
   check('module', module, url !== undefined, MODULE_ADDRESS);
   check('exportName', exportName, typeof exportName === 'string', 'a string');
-  const standIn = (): never => {
+  const placeholder = (): never => {
     throw new SplashError(`${exportName} of ${given} can be called only inside a job`);
   };
-  explicit.set(standIn, { url, name: exportName });
-  return standIn as unknown as F;
+  explicit.set(placeholder, { url, name: exportName });
+  return placeholder as unknown as F;
 }

@@ -7,7 +7,7 @@ import { featureSums } from './design';
 import type { Candidate } from './pilot';
 
 /** With so many rows for each weight, smoothing changes nothing that matters. */
-const PLENTY = 100;
+const AMPLE_ROWS_PER_WEIGHT = 100;
 /** τ for what a sample can tell too little about: rare categories, rare words and fine bends. */
 const UNSEEN_VARIANCE = 0.01;
 
@@ -24,7 +24,7 @@ export function termsForAll(
     return isSparse ? { ...candidate, variance: Math.max(variance, UNSEEN_VARIANCE) } : candidate;
   });
   const curves = main.filter(({ axis }) => axis.kind !== 'level');
-  if (rows < PLENTY * sumOf(curves.map(({ finest }) => finest))) return widened;
+  if (rows < AMPLE_ROWS_PER_WEIGHT * sumOf(curves.map(({ finest }) => finest))) return widened;
 
   // The finest grid over some axes can draw all that the others do, with far fewer features in a row.
   const finest = curves.map((curve) => ({

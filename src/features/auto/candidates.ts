@@ -12,7 +12,7 @@ import type { Candidate } from './pilot';
 const CURVE_SIZES = [3, 5, 9, 17, 65];
 const CYCLE_SIZES = { season: [4, 12, 52], weekday: [7], hour: [6, 24] };
 /** A wide table's curves share about so many nodes at their finest. */
-const MOST_NODES = 4000;
+const MAX_NODES = 4000;
 /** A column with more categories than this is unlike the others. */
 const MANY_LEVELS = 30;
 /** τ to start from, for a term of two nodes. */
@@ -43,7 +43,7 @@ export class Candidates {
     private readonly sample: Sample,
   ) {
     const curves = columns.filter((column) => !hasCategories(column)).length;
-    const sizes = CURVE_SIZES.filter((size, k) => k === 0 || size * curves <= MOST_NODES);
+    const sizes = CURVE_SIZES.filter((size, k) => k === 0 || size * curves <= MAX_NODES);
     columns.forEach((column, c) => {
       if (!hasCategories(column)) return this.addCurves(column, c, sizes);
       const isConstant = sample.numbers[c].every((place, _, all) => place === all[0]);

@@ -5,6 +5,7 @@ import { nameKey } from '../../io/cells/names';
 import type { ColumnInfo } from '../../io/table/column-info';
 import type { Field } from '../../linalg/packed-rows';
 import { sumOf } from '../../linalg/sum';
+import type { Loss } from '../../loss/loss';
 import { hasCategories, type EncodedColumn } from '../encoding/columns';
 import type { Encoding } from '../encoding/encoding';
 import { encodingWith, infosOf, levelsOf, numberColumnOf } from '../learn-columns';
@@ -16,11 +17,11 @@ import { Candidates } from './candidates';
 import { addPairs } from './pairs';
 import { Pilot } from './pilot';
 import { drawingRate, targetsOf, tellingRows, unitWeight } from './sampling';
-import type { Family } from './target';
-import { REPEATED, wholeVocabularies, wordCandidates } from './vocabulary';
+import { MIN_OCCURRENCES, wholeVocabularies, wordCandidates } from './vocabulary';
 
 export interface AutoSettings {
-  family: Family;
+  /** With classes, the loss of one class against the rest. */
+  loss: Loss;
   seed: number;
 }
 
@@ -40,10 +41,10 @@ const BYTES_A_CELL = 40;
 
 export async function learnAuto(table: PackedTable, settings: AutoSettings): Promise<Learnt> {
   const { schema, signal } = table;
-  const { family, seed } = settings;
+  const { loss, seed } = settings;
   const infos = infosOf(schema);
   const counted = infos.map(({ type }, f) =>
-    f === 0 && family === 'binomial' ? true : type === 'category' || !!schema.fields[f].texts,
+    f === 0 && loss.hasClasses ? true : type === 'category' || !!schema.fields[f].texts,
   );
   const tally = await tallyTable(table, counted);
   const unit = unitWeight(tally.weights);
@@ -53,7 +54,7 @@ export async function learnAuto(table: PackedTable, settings: AutoSettings): Pro
     .sort((a, b) => (nameKey(a.name) < nameKey(b.name) ? -1 : 1));
   const encoding = encodingWith(columns, schema, tally);
 
-  const classes = family === 'binomial' ? tally.fields[0] : null;
+  const classes = loss.hasClasses ? tally.fields[0] : null;
   const cells = columns.length + sumOf(schema.fields.map(meanBytes)) / BYTES_A_CELL;
   const rate = drawingRate(tally.weights, cells, classes);
   const rows = await drawSample(table, { rate, key: keyOfSeed(seed) });
@@ -64,7 +65,7 @@ export async function learnAuto(table: PackedTable, settings: AutoSettings): Pro
 
   const tokenizing = tokenizingOf({ stopWords: [] });
   const candidates = new Candidates(columns, sample);
-  const pilot = new Pilot(targetsOf(family, sample, shares, cells), signal);
+  const pilot = new Pilot(targetsOf(loss, sample, shares, cells), signal);
   pilot.add(candidates.singles, 1);
   for (const c of textColumns.filter((c) => mayHaveWords(columns[c], sample, c))) {
     const texts = { texts: sample.texts[c], copies, tokenizing };
@@ -105,12 +106,12 @@ function columnOf(
   if (type === 'number' || type === 'date') return [numberColumnOf(info, field, tally)];
   const isFree = (type === 'text' || type === 'id') && field.texts !== undefined;
   if (type !== 'category' && !isFree) return [];
-  const least = REPEATED * unit;
+  const least = MIN_OCCURRENCES * unit;
   const categories = levelsOf(field, tally, info.spelling, isFree ? least : 0)
     .filter(({ count }) => count >= least)
     .sort((a, b) => b.count - a.count)
     .map(({ value }) => String(value));
-  return [{ name, type: isFree ? 'text' : 'category', categories, hasGaps: tally.hasGaps }];
+  return [{ name, type: isFree ? 'text' : 'category', categories, hasGaps: tally.hasMissing }];
 }
 
 function mayHaveWords(column: EncodedColumn, { numbers, weights }: Sample, c: number): boolean {

@@ -11,14 +11,14 @@ import type { Target } from './target';
 /** A round tries the strongest pairs in turn, until so many have passed or failed, and fits again. */
 const ROUNDS = { count: 3, passes: 6, failures: 8, sweeps: 9 };
 /** Only the axes that matter most by themselves are paired. */
-const MOST_AXES = 40;
+const MAX_AXES = 40;
 /** The nodes along a curve in each of a pair's grids, and the most along categories. */
-const SIZES = [2, 3, 5, 9];
-const MOST_LEVELS = 32;
+const GRID_SIZES = [2, 3, 5, 9];
+const MAX_LEVELS = 32;
 /** The penalties that a grid is tried with, over the mean curvature of a node. */
 const SHRINKAGES = [10, 1, 0.1];
 /** The standard errors by which a pair must help, and the part of the residuals that it must explain. */
-const NEEDED = { errors: 3, part: 0.002 };
+const MIN_GAIN = { errors: 3, part: 0.002 };
 
 export async function addPairs(pilot: Pilot, candidates: Candidates): Promise<void> {
   const { targets } = pilot;
@@ -52,7 +52,7 @@ function byMoreThanRounding(a: number, b: number): number {
 }
 
 function weightiest(axes: SampledAxis[], { blocks, targets }: Pilot): SampledAxis[] {
-  if (axes.length <= MOST_AXES) return axes;
+  if (axes.length <= MAX_AXES) return axes;
   const explained = new Map<number | undefined, number>();
   for (const { term, features, weights } of blocks) {
     if (!('axes' in term)) continue;
@@ -66,15 +66,15 @@ function weightiest(axes: SampledAxis[], { blocks, targets }: Pilot): SampledAxi
   }
   const weightOf = ({ index, line }: SampledAxis): number =>
     sumOf([...new Set([index, line?.index])].map((own) => explained.get(own) ?? 0));
-  return [...axes].sort((a, b) => byMoreThanRounding(weightOf(b), weightOf(a))).slice(0, MOST_AXES);
+  return [...axes].sort((a, b) => byMoreThanRounding(weightOf(b), weightOf(a))).slice(0, MAX_AXES);
 }
 
 function gridsOver(pair: SampledAxis[], candidates: Candidates): Candidate[] {
   const shapes = new Set<string>();
-  return SIZES.flatMap((size) => {
+  return GRID_SIZES.flatMap((size) => {
     const over = pair.map((axis) => (size === 2 && axis.line) || axis);
     const sizes = over.map(({ axis, finest }) => {
-      if (axis.kind === 'level' || axis.kind === 'weekday') return Math.min(finest, MOST_LEVELS);
+      if (axis.kind === 'level' || axis.kind === 'weekday') return Math.min(finest, MAX_LEVELS);
       return Math.min(finest, isCycle(axis) ? Math.max(4, 3 * (size - 1)) : size);
     });
     if (shapes.has(sizes.join())) return [];
@@ -90,7 +90,7 @@ function helps(grids: Candidate[], targets: Target[]): boolean {
   );
   const best = trials.reduce((a, b) => (b.errors > a.errors ? b : a));
   best.grid.variance = Math.max(best.grid.variance, best.variance);
-  return best.errors >= NEEDED.errors && trials.some(({ part }) => part >= NEEDED.part);
+  return best.errors >= MIN_GAIN.errors && trials.some(({ part }) => part >= MIN_GAIN.part);
 }
 
 /**

@@ -37,12 +37,12 @@ export interface Block extends Candidate {
 /** A term's pool counts as so many determined weights of its own. */
 const POOLING = 0.5;
 /** A term is dropped when γ is below this and its weights ask for a smaller τ still. */
-const LEAST_FREEDOM = 0.3;
+const MIN_FREEDOM = 0.3;
 /** τ has had time to move after so many sweeps. */
 const SETTLING_SWEEPS = 4;
 /** A grid of up to so many nodes is fitted by its contrasts. */
 const FEW_NODES = 4;
-const VARIANCES = { least: 1e-9, most: 1e6 };
+const VARIANCES = { min: 1e-9, max: 1e6 };
 
 export class Pilot {
   blocks: Block[] = [];
@@ -110,7 +110,7 @@ export class Pilot {
       const pool = pools.get(block.pool) ?? block;
       const common = pool.squares / pool.freedom || 0;
       const variance = (block.squares + POOLING * common) / (block.freedom + POOLING);
-      block.variance = Math.min(VARIANCES.most, Math.max(VARIANCES.least, variance));
+      block.variance = Math.min(VARIANCES.max, Math.max(VARIANCES.min, variance));
     }
   }
 
@@ -119,7 +119,7 @@ export class Pilot {
     this.blocks = this.blocks.filter(
       ({ isKept, freedom, squares, variance, features, weights }) => {
         const tells =
-          freedom >= LEAST_FREEDOM * targets.length || squares > 1.001 * freedom * variance;
+          freedom >= MIN_FREEDOM * targets.length || squares > 1.001 * freedom * variance;
         if (isKept || tells) return true;
         targets.forEach((target, t) => target.remove(features, weights[t]));
         return false;

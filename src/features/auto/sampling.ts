@@ -1,19 +1,20 @@
 // How many rows the pilot fit gets, and what it predicts of them.
 import { sumOf } from '../../linalg/sum';
+import type { Loss } from '../../loss/loss';
 import type { Sample } from '../sample';
 import type { Counts, WeightTally } from '../tally';
-import { Target, type Family } from './target';
+import { Target } from './target';
 
 /** The pilot reads this part of a table's cells, within these bounds, but always so many rows. */
-const CELLS = { part: 1 / 64, least: 200_000, most: 2_000_000, rows: 2000 };
+const PILOT_CELLS = { part: 1 / 64, min: 200_000, max: 2_000_000, rows: 2000 };
 /** The pilot predicts the largest classes: so many, or more while cells times classes are few. */
-const TARGETS = { least: 6, most: 50, cells: 1_000_000 };
+const PILOT_CLASSES = { min: 6, max: 50, cells: 1_000_000 };
 /** Whole weights are taken for counts of rows if the least of them is no more than this. */
-const LEAST_COUNT = 4;
+const MAX_UNIT_COUNT = 4;
 
 /** The weight of one copy of a row. Weights that are no counts, such as a survey's, add no evidence. */
 export function unitWeight({ rows, total, least, areWhole }: WeightTally): number {
-  return areWhole && least <= LEAST_COUNT ? 1 : total / rows;
+  return areWhole && least <= MAX_UNIT_COUNT ? 1 : total / rows;
 }
 
 /**
@@ -25,10 +26,13 @@ export function drawingRate(
   cellsPerRow: number,
   classes: Counts | null,
 ): number | Map<number, number> {
-  const cells = Math.min(CELLS.most, Math.max(CELLS.least, CELLS.part * rows * cellsPerRow));
+  const cells = Math.min(
+    PILOT_CELLS.max,
+    Math.max(PILOT_CELLS.min, PILOT_CELLS.part * rows * cellsPerRow),
+  );
   const count = classes?.stored.length ?? 1;
-  const targets = count > 2 ? Math.min(count, TARGETS.least) : 1;
-  let left = Math.max(CELLS.rows, cells / cellsPerRow / targets);
+  const targets = count > 2 ? Math.min(count, PILOT_CLASSES.min) : 1;
+  let left = Math.max(PILOT_CELLS.rows, cells / cellsPerRow / targets);
   if (left >= rows || !classes) return Math.min(1, left / rows);
   const ascending = [...classes.counts.keys()].sort(
     (a, b) => classes.counts[a] - classes.counts[b],
@@ -45,20 +49,23 @@ export function drawingRate(
 
 /** `shares` is how much of the table each row stands for. */
 export function targetsOf(
-  family: Family,
+  loss: Loss,
   { labels, weights }: Sample,
   shares: Float64Array,
   cellsPerRow: number,
 ): Target[] {
-  if (family !== 'binomial') return [new Target(family, labels, weights)];
+  if (!loss.hasClasses) return [new Target(loss, labels, weights)];
   const totals = new Map<number, number>();
   labels.forEach((label, row) => totals.set(label, (totals.get(label) ?? 0) + shares[row]));
   const largest = [...totals].sort((a, b) => b[1] - a[1]);
-  const affordable = Math.min(TARGETS.most, TARGETS.cells / (labels.length * cellsPerRow));
-  const count = totals.size > 2 ? Math.max(TARGETS.least, affordable) : 1;
+  const affordable = Math.min(
+    PILOT_CLASSES.max,
+    PILOT_CLASSES.cells / (labels.length * cellsPerRow),
+  );
+  const count = totals.size > 2 ? Math.max(PILOT_CLASSES.min, affordable) : 1;
   return largest.slice(0, count).map(([own]) => {
     const isOwn = labels.map((label) => Number(label === own));
-    return new Target(family, isOwn, weights);
+    return new Target(loss, isOwn, weights);
   });
 }
 

@@ -3,16 +3,16 @@
 import type { SampledAxis } from './candidates';
 import type { Target } from './target';
 
-/** An axis has at most so many bins, and one more for gaps. */
+/** An axis has at most so many bins, and one more for missing values. */
 const BINS = { curve: 8, level: 16 };
 const SIDE = BINS.level + 1;
 /** The table is tried with so many neighbouring bins of a curve joined. */
-const JOINED = [1, 2, 4];
+const BINS_PER_CELL = [1, 2, 4];
 
 export interface BinnedAxis {
   axis: SampledAxis;
   bins: Uint8Array;
-  /** For each of `JOINED`, the cell that each bin falls in. */
+  /** For each of `BINS_PER_CELL`, the cell that each bin falls in. */
   cells: number[][];
 }
 
@@ -24,7 +24,7 @@ export function binned(axis: SampledAxis): BinnedAxis {
     const bin = isLevel ? position : Math.floor(position * count + 1e-9);
     bins[row] = Number.isNaN(bin) ? count : Math.min(count - 1, bin);
   });
-  const cells = JOINED.map((joined) =>
+  const cells = BINS_PER_CELL.map((joined) =>
     Array.from({ length: count + 1 }, (_, bin) =>
       isLevel || bin === count ? bin : Math.floor(bin * Math.min(1, BINS.curve / joined / count)),
     ),
@@ -48,7 +48,7 @@ export function strengthOf(a: BinnedAxis, b: BinnedAxis, target: Target): number
     binSlopes[bin] += residuals[row] * curvatures[row];
     binCurvatures[bin] += curvatures[row];
   }
-  return Math.max(...JOINED.map((_, k) => strengthOver(a.cells[k], b.cells[k], dispersion)));
+  return Math.max(...BINS_PER_CELL.map((_, k) => strengthOver(a.cells[k], b.cells[k], dispersion)));
 }
 
 function strengthOver(rows: number[], columns: number[], dispersion: number): number {

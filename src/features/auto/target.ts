@@ -1,16 +1,17 @@
 // One thing that the pilot fit predicts, as a weighted least-squares problem around its present margins.
+import { addScaled } from '../../linalg/dense';
 import { sumOf } from '../../linalg/sum';
+import { differentiate, type Loss } from '../../loss/loss';
 import type { Design } from './design';
 
-/** How labels scatter about their mean: a number, a class against the rest, or a count. */
-export type Family = 'gaussian' | 'binomial' | 'poisson';
-
 /** An error beyond so many deviations counts as one of that size, so that a few odd rows earn no term. */
-const OUTLYING = 3;
+const OUTLIER_DEVIATIONS = 3;
 /** The longest step of a margin that a row may ask for. */
 const LONGEST_STEP = 8;
+/** Stands for the infinite margin of labels that are all 0 or all 1. */
+const FAR_MARGIN = 28;
 /** Noise is taken to be at least this part of the labels' variance, and at most this many times that of the usual rows. */
-const NOISE = { least: 1e-6, most: 100 };
+const NOISE = { min: 1e-6, max: 100 };
 
 export class Target {
   /** φ, the variance of the noise in the usual rows; 1 for classes. */
@@ -32,56 +33,52 @@ export class Target {
   private readonly working: Float64Array;
 
   constructor(
-    private readonly family: Family,
+    private readonly loss: Loss,
     private readonly labels: Float64Array,
     readonly copies: Float64Array,
   ) {
     const zeros = (): Float64Array => new Float64Array(labels.length);
     const mean = sumOf(labels.map((label, i) => label * copies[i])) / sumOf(copies);
-    const odds = family === 'binomial' ? mean / (1 - mean) : mean;
-    const margin = family === 'gaussian' ? mean : Math.log(Math.min(1e12, Math.max(1e-12, odds)));
-    this.working = zeros().fill(margin);
+    const margin = loss.link(mean);
+    this.working = zeros().fill(Number.isFinite(margin) ? margin : Math.sign(margin) * FAR_MARGIN);
     this.residuals = zeros();
     this.unitCurvatures = zeros();
     this.curvatures = zeros();
     this.discounted = zeros();
     this.leverages = zeros();
     this.linearize();
-    this.leastDispersion = NOISE.least * this.dispersion;
+    this.leastDispersion = NOISE.min * this.dispersion;
   }
 
   /** How many times noisier the rows are than the penalty of a fit to them all assumes. */
   get excessNoise(): number {
-    if (this.family !== 'gaussian') return this.dispersion;
-    return Math.min(NOISE.most, this.wholeDispersion / this.dispersion);
+    if (this.loss.curvature) return this.dispersion;
+    return Math.min(NOISE.max, this.wholeDispersion / this.dispersion);
   }
 
   /** Matches the problem to the loss at the present margins, and fits the intercept. */
   linearize(): void {
-    const { family, labels, copies, working, residuals, curvatures, leverages } = this;
-    const limit = OUTLYING ** 2 * this.wholeDispersion;
+    const { loss, labels, copies, working, residuals, curvatures, leverages } = this;
+    const margins = addScaled(working, -1, residuals);
+    differentiate(loss, { margins, labels }, { gradients: residuals, hessians: curvatures });
+    const isQuadratic = loss.curvature === null;
+    const limit = OUTLIER_DEVIATIONS ** 2 * this.wholeDispersion;
     let usualSquares = 0;
     let allSquares = 0;
     let total = 0;
     let slope = 0;
     let totalCurvature = 0;
     for (let i = 0; i < labels.length; i++) {
-      const margin = working[i] - residuals[i];
-      let residual = labels[i] - margin;
-      let curvature = 1;
-      if (family !== 'gaussian') {
-        const mean = family === 'poisson' ? Math.exp(margin) : 1 / (1 + Math.exp(-margin));
-        const variance = family === 'poisson' ? mean : mean * (1 - mean);
-        curvature = Math.max(variance, Math.abs(labels[i] - mean) / LONGEST_STEP, 1e-9);
-        residual = (labels[i] - mean) / curvature;
-      }
+      const curvature = isQuadratic
+        ? 1
+        : Math.max(curvatures[i], Math.abs(residuals[i]) / LONGEST_STEP, 1e-9);
+      const residual = -residuals[i] / curvature;
       // The residual would be so many times larger, had the row been left out.
       const inflation = 1 + curvature * leverages[i];
       const square = curvature * residual * residual * inflation;
-      const trust =
-        family === 'gaussian' && square * inflation > limit ? limit / (square * inflation) : 1;
+      const trust = isQuadratic && square * inflation > limit ? limit / (square * inflation) : 1;
       residuals[i] = residual;
-      working[i] = margin + residual;
+      working[i] += residual;
       this.unitCurvatures[i] = trust * curvature;
       curvatures[i] = copies[i] * trust * curvature;
       this.discounted[i] = curvatures[i] / (1 + trust * curvature * leverages[i]);
@@ -95,7 +92,7 @@ export class Target {
     this.totalCurvature = totalCurvature;
     const step = slope / totalCurvature;
     for (let i = 0; i < labels.length; i++) residuals[i] -= step;
-    if (family === 'binomial') return;
+    if (loss.hasClasses) return;
     this.dispersion = Math.max(usualSquares / total, this.leastDispersion) || 1;
     this.wholeDispersion = Math.max(allSquares / total, this.dispersion);
   }

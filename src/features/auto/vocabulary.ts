@@ -10,11 +10,11 @@ import { designOf } from './design';
 import type { Candidate } from './pilot';
 
 /** A category or a phrase must be in more than one row. */
-export const REPEATED = 1.5;
+export const MIN_OCCURRENCES = 1.5;
 /** The most phrases of a term, and the most that are counted at once. */
-const MOST_PHRASES = { kept: 2 ** 18, counted: 2 ** 21 };
+const MAX_PHRASES = { kept: 2 ** 18, counted: 2 ** 21 };
 /** With fewer words than this in a cell, on average, a column is only categories. */
-const WORDY = 1.5;
+const MIN_WORDS_PER_CELL = 1.5;
 const FIRST_VARIANCE = 0.1;
 
 type Phrasing = Pick<WordTerm, 'column' | 'length'>;
@@ -57,7 +57,7 @@ class PhraseCounter {
   }
 
   termOf(phrasing: Phrasing): WordTerm {
-    const phrases = this.commonest(MOST_PHRASES.kept, REPEATED).phrases.sort();
+    const phrases = this.commonest(MAX_PHRASES.kept, MIN_OCCURRENCES).phrases.sort();
     const idf = phrases.map((phrase) => {
       const exact = 1 + Math.log((1 + this.rows) / (1 + (this.counts.get(phrase)?.count ?? 0)));
       return Math.round(1e3 * exact) / 1e3;
@@ -68,7 +68,7 @@ class PhraseCounter {
   private add(phrase: string, copies: number): void {
     const known = this.counts.get(phrase);
     if (known === undefined) {
-      if (this.counts.size === MOST_PHRASES.counted) this.forgetRare();
+      if (this.counts.size === MAX_PHRASES.counted) this.forgetRare();
       this.counts.set(phrase, { count: copies, lastText: this.texts });
     } else if (known.lastText !== this.texts) {
       known.count += copies;
@@ -77,7 +77,7 @@ class PhraseCounter {
   }
 
   private forgetRare(): void {
-    const kept = new Set(this.commonest(MOST_PHRASES.counted / 2).phrases);
+    const kept = new Set(this.commonest(MAX_PHRASES.counted / 2).phrases);
     this.counts = new Map([...this.counts].filter(([phrase]) => kept.has(phrase)));
   }
 }
@@ -90,7 +90,7 @@ export function wordCandidates(
 ): Candidate[] {
   const words = texts.map((text) => wordsIn(tokenizing, text));
   const surplus = (sum: number, { length }: string[], row: number): number =>
-    length > 0 ? sum + copies[row] * (length - WORDY) : sum;
+    length > 0 ? sum + copies[row] * (length - MIN_WORDS_PER_CELL) : sum;
   if (words.reduce(surplus, 0) <= 0) return [];
   const room = words.reduce((sum, { length }) => sum + length, 0);
   return ([1, 2] as const).flatMap((length) => {
@@ -144,5 +144,5 @@ export function countPhrases(
       counters[t].addText(phrasesOf(words[column], length), copies),
     );
   }
-  return counters.map((counter) => counter.commonest(2 * MOST_PHRASES.kept));
+  return counters.map((counter) => counter.commonest(2 * MAX_PHRASES.kept));
 }

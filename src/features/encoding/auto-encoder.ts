@@ -37,7 +37,7 @@ export class AutoEncoder implements Encoder {
   private readonly grids: Grid[];
   private readonly writers: WordWriter[];
   private readonly positions: Float64Array;
-  /** What stands for a gap on each axis; NaN where gaps have a node. */
+  /** What stands for a missing value on each axis; NaN where missing values have a node. */
   private readonly fills: Float64Array;
 
   constructor(

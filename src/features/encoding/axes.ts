@@ -29,7 +29,7 @@ export function isCycle(axis: Axis): axis is CycleAxis {
   return axis.kind !== 'value' && axis.kind !== 'level';
 }
 
-/** `value` is a number, a date's days since 1970, or a category's place or −1. A gap stays NaN. */
+/** `value` is a number, a date's days since 1970, or a category's place or −1. A missing value stays NaN. */
 export function positionOn(axis: Axis, value: number): number {
   switch (axis.kind) {
     case 'value':

@@ -5,11 +5,11 @@ import type { DateOrder } from '../../io/cells/values';
 export interface NumberColumn {
   name: string;
   type: 'number' | 'date';
-  /** What fills a gap: the training rows' mean, or with auto features their median. */
+  /** What fills a missing value: the training rows' mean, or with auto features their median. */
   mean: number;
   /** Their standard deviation. */
   spread: number;
-  /** Whether training met gaps. They then have a feature of their own. */
+  /** Whether training met missing values, which then have a feature. Model files fix this name. */
   hasGaps: boolean;
   dateOrder?: DateOrder;
   spelling?: Spelling;
@@ -46,9 +46,9 @@ export interface Entries {
 
 /** A row as an encoder takes it, by column. */
 export interface ReadRow {
-  /** A number, a date's days since 1970, or a category's position or −1. NaN is a gap. */
+  /** A number, a date's days since 1970, or a category's position or −1. NaN is a missing value. */
   numbers: Float64Array;
-  /** Only of the columns in `textColumns`. A gap is empty. */
+  /** Only of the columns in `textColumns`. A missing value is empty. */
   texts: string[];
 }
 

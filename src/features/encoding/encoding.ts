@@ -11,7 +11,7 @@ import {
   type DecimalMark,
 } from '../../io/cells/numbers';
 import type { Spelling } from '../../io/cells/spelling';
-import { categoryKey, daysOf, gapTest, isCell, parseDate } from '../../io/cells/values';
+import { categoryKey, daysOf, missingTest, isCell, parseDate } from '../../io/cells/values';
 import { AutoEncoder, type Basis } from './auto-encoder';
 import { hasCategories, type EncodedColumn, type Encoder, type TermRange } from './columns';
 import { PlainEncoder } from './plain-encoder';
@@ -88,12 +88,12 @@ export function wordsOf(
   });
 }
 
-/** A raw value as a number, or as a category's position or −1; NaN for a gap. */
+/** A raw value as a number, or as a category's position or −1; NaN for a missing value. */
 export type Converter = (value: unknown) => number;
 
 export function converterOf(column: EncodedColumn, { missing, decimal }: Encoding): Converter {
   const { spelling } = column;
-  const isGap = gapTest(missing, spelling);
+  const isMissing = missingTest(missing, spelling);
   const keyOf = (value: string | number | boolean): string => categoryKey(value, spelling);
   const positions = new Map(
     hasCategories(column) ? column.categories.map((category, k) => [keyOf(category), k]) : [],
@@ -106,7 +106,7 @@ export function converterOf(column: EncodedColumn, { missing, decimal }: Encodin
       if (
         !(value instanceof Date) &&
         (typeof value === 'string' || missing.length > 0) &&
-        isGap(String(value))
+        isMissing(String(value))
       )
         return NaN;
       if (hasCategories(column)) {

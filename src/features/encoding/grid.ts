@@ -13,7 +13,7 @@ export interface GridTerm {
 /** Positions that are nearer to a node than this, in steps, differ from it by rounding only. */
 const ROUNDING = 1e-9;
 
-/** The nodes along one axis. The last category's node takes all later ones; gaps may have one more. */
+/** The nodes along one axis. The last category's node takes all later ones; missing values may have one more. */
 class Nodes {
   readonly width: number;
   /** Set by `locate`: two nodes, and the part that goes to the upper one. */
@@ -26,9 +26,9 @@ class Nodes {
   constructor(
     axis: Axis,
     readonly size: number,
-    hasGaps: boolean,
+    hasMissing: boolean,
   ) {
-    this.width = size + Number(hasGaps);
+    this.width = size + Number(hasMissing);
     this.wraps = isCycle(axis);
     this.steps = axis.kind === 'level' ? 1 : this.wraps ? size : size - 1;
   }

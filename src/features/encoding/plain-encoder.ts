@@ -15,9 +15,9 @@ export class PlainEncoder implements Encoder {
   readonly textColumns: number[] = [];
   readonly Values = Float64Array;
   readonly room: number;
-  /** What fills each column's gaps; NaN for categories. */
+  /** What fills each column's missing values; NaN for categories. */
   private readonly fills: Float64Array;
-  private readonly hasGaps: boolean[];
+  private readonly hasMissing: boolean[];
 
   constructor(private readonly columns: EncodedColumn[]) {
     this.terms = rangesOf(
@@ -30,24 +30,24 @@ export class PlainEncoder implements Encoder {
     this.fills = Float64Array.from(columns, (column) =>
       hasCategories(column) ? NaN : column.mean,
     );
-    this.hasGaps = columns.map(({ hasGaps }) => hasGaps);
+    this.hasMissing = columns.map(({ hasGaps }) => hasGaps);
     const twofold = columns.filter((column) => column.hasGaps && !hasCategories(column));
     this.room = columns.length + twofold.length;
   }
 
   write({ numbers }: ReadRow, entries: Entries): void {
-    const { terms, fills, hasGaps } = this;
+    const { terms, fills, hasMissing } = this;
     const { indices, values } = entries;
     let at = entries.used;
     for (let c = 0; c < terms.length; c++) {
-      const isGap = Number.isNaN(numbers[c]);
-      const value = isGap ? fills[c] : numbers[c];
+      const isMissing = Number.isNaN(numbers[c]);
+      const value = isMissing ? fills[c] : numbers[c];
       const isCategory = Number.isNaN(fills[c]);
       if (isCategory ? value >= 0 : value !== 0) {
         indices[at] = terms[c].start + (isCategory ? value : 0);
         values[at++] = isCategory ? 1 : value;
       }
-      if (isGap && hasGaps[c]) {
+      if (isMissing && hasMissing[c]) {
         indices[at] = terms[c].end - 1;
         values[at++] = 1;
       }

@@ -4,9 +4,9 @@
  * @experimental
  */
 export interface Spelling {
-  /** More texts that are gaps, such as `none`; in lower case. */
+  /** More texts that mean missing, such as `none`; in lower case. Model files fix this name. */
   gaps?: string[];
-  /** Texts that are values, though they are usually gaps, such as `na`; in lower case. */
+  /** Texts that are values, though they are usually missing values, such as `na`; in lower case. */
   values?: string[];
   /** Whether `1.1` and `1.10` are two categories. */
   isExact?: boolean;

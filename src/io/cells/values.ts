@@ -1,4 +1,4 @@
-// What a cell's text means: a gap, a category, or a date.
+// What a cell's text means: a missing value, a category, or a date.
 import { nameKey } from './names';
 import type { Spelling } from './spelling';
 
@@ -23,28 +23,31 @@ export function isCell(value: unknown): value is Cell {
   return typeof value !== 'function' && typeof value !== 'symbol' && typeof value !== 'bigint';
 }
 
-const GAPS = ['', 'na', 'n/a', '#n/a', 'nan', '?', 'null', '\\n'];
+const MISSING_TEXTS = ['', 'na', 'n/a', '#n/a', 'nan', '?', 'null', '\\n'];
 
-export function gapTest(more: readonly string[], spelling?: Spelling): (text: string) => boolean {
-  const gaps = new Set([
-    ...GAPS,
+export function missingTest(
+  more: readonly string[],
+  spelling?: Spelling,
+): (text: string) => boolean {
+  const texts = new Set([
+    ...MISSING_TEXTS,
     ...more.map((text) => categoryKey(text)),
     ...(spelling?.gaps ?? []),
   ]);
-  for (const value of spelling?.values ?? []) gaps.delete(value);
-  return (text) => gaps.has(categoryKey(text));
+  for (const value of spelling?.values ?? []) texts.delete(value);
+  return (text) => texts.has(categoryKey(text));
 }
 
 const MARKS =
   /^(none|nil|missing|nat|<na>|n\.[ad]\.?|-{1,3}|[–—]|\.{1,3}|#name\?|#(value|div\/0|num|null|ref)!)$/i;
 
-/** Whether the text is a gap where it stands among numbers or dates. Elsewhere it is a value. */
-export function isGapMark(text: string): boolean {
+/** Whether the text is a missing value where it stands among numbers or dates. Elsewhere it is a value. */
+export function isMissingMark(text: string): boolean {
   return text.length < 10 && MARKS.test(text);
 }
 
-/** The numbers among the texts that mean a gap, such as −999. */
-export function gapNumbers(more: readonly string[]): number[] {
+/** The numbers among the texts that mean a missing value, such as −999. */
+export function missingNumbers(more: readonly string[]): number[] {
   return more
     .filter((mark) => mark !== '')
     .map(Number)

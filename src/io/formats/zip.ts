@@ -4,7 +4,7 @@ import { checkRoomFor } from '../../platform/memory-limit';
 import { decodeUtf8 } from '../../platform/text';
 
 /** While it is parsed, a sheet takes about so many times its XML in memory. */
-const PARSED = 6;
+const MEMORY_PER_XML_BYTE = 6;
 const SIGNATURES = { entry: 0x02014b50, end: 0x06054b50 };
 /** The bytes of an entry of the directory before its name, and of the directory's end. */
 const LENGTHS = { entry: 46, end: 22 };
@@ -15,7 +15,7 @@ export async function uncompressed(archive: Uint8Array): Promise<ArrayBuffer> {
   const files = unzipSync(archive, {
     filter({ name, originalSize }) {
       const isXml = /\.(xml|rels)$/.test(name);
-      if (isXml) checkRoomFor(PARSED * originalSize);
+      if (isXml) checkRoomFor(MEMORY_PER_XML_BYTE * originalSize);
       return isXml;
     },
   });

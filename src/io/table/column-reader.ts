@@ -1,9 +1,9 @@
 // One column of one piece. It holds numbers or positions in a table of texts, by its first cell that is
-// no gap. A column that turns out to have both is read again, as texts.
+// no missing value. A column that turns out to have both is read again, as texts.
 import { TextInterner, textReader } from '../../linalg/text-table';
 import { withRoom } from '../../linalg/typed-arrays';
 import type { DecimalMark } from '../cells/numbers';
-import { categoryKey, isGapMark } from '../cells/values';
+import { categoryKey, isMissingMark } from '../cells/values';
 import type { RecordsBuilder } from '../record-pieces';
 import type { RowCells } from '../rows/row';
 import type { Tally } from '../tally';
@@ -25,11 +25,11 @@ const NONE = new Float64Array(0);
 
 export class ColumnReader {
   found: number;
-  /** Every text that was met: in a column of numbers, those of its gaps. */
+  /** Every text that was met: in a column of numbers, those of its missing values. */
   private texts: TextInterner | null = null;
   private counts = NONE;
   private places = NONE;
-  private readonly isGapText: boolean[] = [];
+  private readonly isMissingText: boolean[] = [];
   private readonly position: number;
   private readonly decimal: DecimalMark | 'open' | undefined;
 
@@ -37,7 +37,7 @@ export class ColumnReader {
     private readonly planned: PlannedField,
     private readonly field: number,
     private readonly records: RecordsBuilder,
-    private readonly gaps: { isText(text: string): boolean; numbers: number[] },
+    private readonly missing: { isText(text: string): boolean; numbers: number[] },
     decimal: DecimalMark | 'open' | undefined,
   ) {
     this.found = planned.asText ? HAS.texts : 0;
@@ -52,7 +52,7 @@ export class ColumnReader {
     if (!Number.isFinite(value) || row.isCode(position) || (this.decimal && this.isUnread(row)))
       return this.readText(row, at);
     if (!(this.found & HAS.numbers)) this.startNumbers();
-    const { numbers } = this.gaps;
+    const { numbers } = this.missing;
     this.records.values[at] = numbers.length > 0 && numbers.includes(value) ? NaN : value;
   }
 
@@ -60,11 +60,11 @@ export class ColumnReader {
   get takesAnyDecimal(): boolean {
     const isSettled = this.decimal === undefined || (this.found & HAS.points) !== 0;
     const isNumbers = (this.found & (HAS.numbers | HAS.texts)) === HAS.numbers;
-    return isNumbers && isSettled && this.gaps.numbers.length === 0;
+    return isNumbers && isSettled && this.missing.numbers.length === 0;
   }
 
-  isGap(stored: number): boolean {
-    return Number.isNaN(stored) || (!(this.found & HAS.numbers) && this.isGapText[stored]);
+  isMissing(stored: number): boolean {
+    return Number.isNaN(stored) || (!(this.found & HAS.numbers) && this.isMissingText[stored]);
   }
 
   tally(): Tally | null {
@@ -102,7 +102,7 @@ export class ColumnReader {
     return this.decimal === ',';
   }
 
-  /** The cells so far were gaps. */
+  /** The cells so far were missing values. */
   private startNumbers(): void {
     const { values, count, width } = this.records;
     for (let row = 0; row < count; row++) values[row * width + this.field] = NaN;
@@ -131,9 +131,9 @@ export class ColumnReader {
     const { isLabel, notMissing } = this.planned;
     if (this.found & HAS.texts && !isLabel) return;
     const text = row.textOf(this.position);
-    this.isGapText[code] = this.gaps.isText(text);
-    // Whether a mark such as `None` is a gap depends on the other cells. A label's must be known now.
-    const mayBeGap = !isLabel && isGapMark(text) && !notMissing.includes(categoryKey(text));
-    if (!this.isGapText[code] && !mayBeGap) this.found |= HAS.texts;
+    this.isMissingText[code] = this.missing.isText(text);
+    // Whether a mark such as `None` is a missing value depends on the other cells. A label's must be known now.
+    const mayBeMissing = !isLabel && isMissingMark(text) && !notMissing.includes(categoryKey(text));
+    if (!this.isMissingText[code] && !mayBeMissing) this.found |= HAS.texts;
   }
 }

@@ -6,14 +6,21 @@ import { TextInterner, textsOf } from '../../linalg/text-table';
 import { parseDate, type DateOrder } from '../cells/dates';
 import { isNumberText, provenMark, withoutUnit } from '../cells/numbers';
 import type { Spelling } from '../cells/spelling';
-import { categoryKey, gapTest, isCode, isGapMark } from '../cells/values';
+import { categoryKey, missingTest, isCode, isMissingMark } from '../cells/values';
 import { listed } from '../notes';
 import type { Recoding } from '../record-pieces';
 import { numberIn } from '../rows/read-number';
 import type { Tally } from '../tally';
 import { OPEN_ORDER, type ColumnInfo } from './column-info';
 import { HAS } from './column-reader';
-import { FEW, PROBED, areVersions, countOf, datesIn, isDateText } from './guess-spelling';
+import {
+  MAX_SURE_CATEGORIES,
+  PROBED_TEXTS,
+  areVersions,
+  countOf,
+  datesIn,
+  isDateText,
+} from './guess-spelling';
 import { isNaAValue, paddedTwins, unitsIn, type Value } from './guess-spelling';
 import type { PlannedField } from './options';
 import type { TablePlan } from './table-piece';
@@ -32,14 +39,14 @@ export interface Verdict {
   field: Field;
   info: ColumnInfo;
   recoding: Recoding | null;
-  /** The texts that were taken as gaps where they could have been values. */
-  guessedGaps: string[];
+  /** The texts that were taken as missing values where they could have been values. */
+  guessedMissing: string[];
   /** Whether a point was taken as decimal without proof. */
   isMarkGuessed?: boolean;
 }
 
 /** Other values are strays if they are at most this part of a column, or at most this many distinct ones. */
-const STRAYS = { part: 0.05, distinct: 3 };
+const MAX_STRAYS = { part: 0.05, distinct: 3 };
 
 export function valuesIn(tally: Tally | null): Value[] {
   return (tally ? textsOf(tally.texts) : []).map((text, code) => ({
@@ -57,35 +64,38 @@ export function judgeColumn(column: ReadColumn, judging: Judging): Verdict {
   const { spelling } = finding;
   const info: ColumnInfo = { name, ...finding, ...(column.given && { type: column.given }) };
   if (Object.keys(spelling ?? {}).length === 0) delete info.spelling;
-  const isGap = gapTest(judging.missing, spelling);
-  const gaps = all.map(({ text }) => isGap(text));
+  const isMissing = missingTest(judging.missing, spelling);
+  const areMissing = all.map(({ text }) => isMissing(text));
   const asked = new Set(judging.missing.map((text) => categoryKey(text)));
   const isSure = column.known !== undefined || finding.type === 'number' || finding.type === 'date';
-  const guessedGaps = all
-    .filter(({ text }, code) => gaps[code] && !asked.has(categoryKey(text)))
-    .flatMap(({ text }) => (isSure && !isGapMark(text) ? [] : text));
+  const guessedMissing = all
+    .filter(({ text }, code) => areMissing[code] && !asked.has(categoryKey(text)))
+    .flatMap(({ text }) => (isSure && !isMissingMark(text) ? [] : text));
   if (finding.type === 'number') {
-    const { numbers, mark, isMarkGuessed } = numbersOf(column, all, gaps, spelling, judging);
+    const { numbers, mark, isMarkGuessed } = numbersOf(column, all, areMissing, spelling, judging);
     if (spelling?.unit !== undefined && mark === ',')
       info.spelling = { ...spelling, decimal: mark };
     const recoding = tally && { texts: tally.texts, stored: numbers };
-    return { field: { name }, info, recoding, guessedGaps, isMarkGuessed };
+    return { field: { name }, info, recoding, guessedMissing, isMarkGuessed };
   }
   const texts = tally?.texts ?? new TextInterner().finish();
-  const stored = gaps.includes(true) && Float64Array.from(gaps, (gap, code) => (gap ? NaN : code));
+  const stored =
+    areMissing.includes(true) && Float64Array.from(areMissing, (is, code) => (is ? NaN : code));
   const field = { name, texts, ...(!(found & HAS.others) && { as: 'boolean' as const }) };
-  return { field, info, recoding: { texts, ...(stored && { stored }) }, guessedGaps };
+  return { field, info, recoding: { texts, ...(stored && { stored }) }, guessedMissing };
 }
 
 /** What the column is, and how its cells are written. */
 export function findingOf(column: ReadColumn, all: Value[], judging: Judging): Finding {
   const { name, given, found, known, notMissing } = column;
-  const isGap = gapTest(judging.missing, known ?? { values: notMissing });
-  const [gaps, values]: Value[][] = [[], []];
-  for (const value of all) (isGap(value.text) ? gaps : values).push(value);
+  const isMissing = missingTest(judging.missing, known ?? { values: notMissing });
+  const [missing, values]: Value[][] = [[], []];
+  for (const value of all) (isMissing(value.text) ? missing : values).push(value);
   const kept = notMissing.filter((key) => values.some(({ text }) => categoryKey(text) === key));
   const spelling: Spelling = known ?? (kept.length > 0 ? { values: kept } : {});
-  const marks = values.filter(({ text }) => isGapMark(text) && !kept.includes(categoryKey(text)));
+  const marks = values.filter(
+    ({ text }) => isMissingMark(text) && !kept.includes(categoryKey(text)),
+  );
   const others = marks.length > 0 ? values.filter((value) => !marks.includes(value)) : values;
   const keys = [...new Set(marks.map(({ text }) => categoryKey(text)))];
   const marked =
@@ -105,7 +115,7 @@ export function findingOf(column: ReadColumn, all: Value[], judging: Judging): F
   const finding = given ? { type: given } : kindOfTexts(column, values, measured.reason);
   if (known) return { ...finding, spelling };
   const [twin] = paddedTwins(texts);
-  const na = gaps.find(({ text }) => text.length === 2 && isNaAValue(text, values));
+  const na = missing.find(({ text }) => text.length === 2 && isNaAValue(text, values));
   const isNa = na !== undefined && !judging.missing.some((text) => categoryKey(text) === 'na');
   const reasons = [
     finding.reason,
@@ -126,7 +136,7 @@ export function findingOf(column: ReadColumn, all: Value[], judging: Judging): F
 /** Such as `3+` beside 0, 1 and 2. */
 export function areRecurring(odd: Value[], values: Value[]): boolean {
   const least = Math.max(3, 0.02 * countOf(values));
-  return values.length <= FEW / 2 && odd.every(({ count }) => count >= least);
+  return values.length <= MAX_SURE_CATEGORIES / 2 && odd.every(({ count }) => count >= least);
 }
 
 /** Numbers or dates; else perhaps the reason why not. */
@@ -136,7 +146,8 @@ function quantityOf(
   spelling: Spelling,
   judging: Judging,
 ): Partial<Finding> {
-  if (!given && !values.slice(0, PROBED).some(({ text }) => /[\d０-９]/.test(text))) return {};
+  if (!given && !values.slice(0, PROBED_TEXTS).some(({ text }) => /[\d０-９]/.test(text)))
+    return {};
   const total = countOf(values);
   const hasCodes = given === undefined && values.some(({ text }) => isCode(text));
   let reason = hasCodes ? 'it has digits with leading zeros' : undefined;
@@ -150,7 +161,7 @@ function quantityOf(
     const own = { ...spelling, ...more };
     const fits = (text: string): boolean =>
       type === 'number' ? isNumberText(withoutUnit(text, own)) : isDateText(text, own);
-    if (!given && !values.slice(0, PROBED).some(({ text }) => fits(text))) continue;
+    if (!given && !values.slice(0, PROBED_TEXTS).some(({ text }) => fits(text))) continue;
     const others = values.filter(({ text }) => !fits(text));
     if (others.length === 0) {
       const said = own.unit ? `they are in ${own.unit}` : DATE_REASONS[own.dates ?? 'days'];
@@ -158,7 +169,7 @@ function quantityOf(
       return { type, ...(said && !given && { reason: said }), ...order, spelling: own };
     }
     const strays = countOf(others);
-    const areMany = others.length > STRAYS.distinct && strays > STRAYS.part * total;
+    const areMany = others.length > MAX_STRAYS.distinct && strays > MAX_STRAYS.part * total;
     if (!given && (2 * strays > total || areMany)) continue;
     const [{ text, place }] = others;
     if (given || !areRecurring(others, values)) {
@@ -206,13 +217,13 @@ function unitSpelling(
 
 function kindOfTexts({ isLabel }: ReadColumn, values: Value[], reason?: string): Finding {
   const total = countOf(values);
-  const first = values.slice(0, PROBED);
+  const first = values.slice(0, PROBED_TEXTS);
   const words = first.reduce((sum, { text }) => sum + text.split(/\s+/).length, 0) / first.length;
   const distinct =
-    values.length > PROBED
+    values.length > PROBED_TEXTS
       ? values.length
       : new Set(first.map(({ text }) => categoryKey(text))).size;
-  if (isLabel || distinct <= FEW || (2 * distinct <= total && words < 6))
+  if (isLabel || distinct <= MAX_SURE_CATEGORIES || (2 * distinct <= total && words < 6))
     return { type: 'category', reason };
   return { type: words >= 3 ? 'text' : 'id', reason: `${distinct} distinct values in ${total}` };
 }
@@ -240,11 +251,13 @@ function orderOf(
 function numbersOf(
   { name, found }: ReadColumn,
   values: Value[],
-  gaps: boolean[],
+  areMissing: boolean[],
   spelling: Spelling | undefined,
   { decimal, separator, where }: Judging,
 ): { numbers: Float64Array; mark: string | undefined; isMarkGuessed: boolean } {
-  const texts = values.map(({ text }, code) => (gaps[code] ? '' : withoutUnit(text, spelling)));
+  const texts = values.map(({ text }, code) =>
+    areMissing[code] ? '' : withoutUnit(text, spelling),
+  );
   const isOpen = decimal === 'open';
   const hasPoints =
     (found & (HAS.points | HAS.fractions)) !== 0 ||
@@ -253,7 +266,7 @@ function numbersOf(
     (isOpen ? undefined : decimal) ?? (hasPoints ? '.' : (provenMark(texts) ?? spelling?.decimal));
   const numbers = Float64Array.from(texts, (text, code) => {
     try {
-      const value = gaps[code] ? NaN : numberIn(text, mark, separator);
+      const value = areMissing[code] ? NaN : numberIn(text, mark, separator);
       if (Math.abs(value) === Infinity) throw new Malformed(`${show(text)} is too large`);
       return value;
     } catch (error) {

@@ -16,7 +16,7 @@ import { packTablePiece, type TablePiece, type TablePlan } from './table-piece';
 
 const where = (row: number): string => `row ${row}`;
 
-/** A table from plain objects, as {@link loadCsv} makes one from a file. An absent property is a gap. */
+/** A table from plain objects, as {@link loadCsv} makes one from a file. An absent property is a missing value. */
 export function fromRecords<L extends Label = Label>(
   records: readonly object[],
   options: TableOptions = {},

@@ -17,11 +17,11 @@ export function countOf(values: readonly Value[]): number {
 }
 
 /** With no more distinct values than this, a column is never taken for ids or free text. */
-export const FEW = 20;
+export const MAX_SURE_CATEGORIES = 20;
 
 /** Whether there are a few values that repeat, which serve well as categories whatever they look like. */
 export function areLevels(values: readonly Value[]): boolean {
-  return values.length <= FEW && 2 * values.length <= countOf(values);
+  return values.length <= MAX_SURE_CATEGORIES && 2 * values.length <= countOf(values);
 }
 
 /** Whether `NA` is Namibia, North America or sodium, by the other values. */
@@ -53,7 +53,7 @@ export function areVersions(name: string, texts: readonly string[]): boolean {
   if (/[^n]version|release|revision|section|chapter/.test(nameKey(name))) return true;
   const isAlone = (text: string): boolean => /\.[2-9]$/.test(text) && !distinct.has(`${text}0`);
   const isEarly = twins.every((text) => /\.[12]0$/.test(text));
-  return distinct.size <= 2 * FEW && isEarly && [...distinct].some(isAlone);
+  return distinct.size <= 2 * MAX_SURE_CATEGORIES && isEarly && [...distinct].some(isAlone);
 }
 
 const CURRENCY = /\p{Sc}|^(kr|zł|fr|sfr|rs|rp|rm|kč|ft|lei|lv|руб|грн|元|円|원|euro|dollar)$/u;
@@ -69,7 +69,7 @@ function isCurrency(unit: string): boolean {
 }
 
 /** So many of a column's texts tell that it has no numbers or dates. */
-export const PROBED = 500;
+export const PROBED_TEXTS = 500;
 
 /**
  * If most values are numbers: the first value with each unit or currency that they have. Null if they
@@ -79,7 +79,7 @@ export function unitsIn(
   values: readonly Value[],
   isGiven: boolean,
 ): (Value & { unit: string })[] | null {
-  if (!values.slice(0, PROBED).some(({ text }) => isNumberText(splitUnit(text).number)))
+  if (!values.slice(0, PROBED_TEXTS).some(({ text }) => isNumberText(splitUnit(text).number)))
     return null;
   const units = new Map<string, Value & { unit: string; isKnown: boolean }>();
   let numbers = 0;
@@ -101,7 +101,9 @@ export function unitsIn(
   if (areLevels(values)) return null;
   if (known.length === found.length) return found;
   const withUnit = values.filter(({ text }) => splitUnit(text).unit !== '').length;
-  return found.length === 1 && values.length > FEW && 2 * withUnit > values.length ? found : null;
+  return found.length === 1 && values.length > MAX_SURE_CATEGORIES && 2 * withUnit > values.length
+    ? found
+    : null;
 }
 
 export function isDateText(text: string, spelling?: Spelling): boolean {
@@ -112,8 +114,8 @@ export function isDateText(text: string, spelling?: Spelling): boolean {
 
 /** The further kind of date that fits more of the first values than the usual kinds do, and nearly all. */
 export function datesIn(values: readonly Value[], isGiven: boolean): Spelling['dates'] {
-  const first = values.slice(0, PROBED);
-  if (!first.slice(0, FEW).some(({ text }) => /\d/.test(text) && text.length < 100))
+  const first = values.slice(0, PROBED_TEXTS);
+  if (!first.slice(0, MAX_SURE_CATEGORIES).some(({ text }) => /\d/.test(text) && text.length < 100))
     return undefined;
   const fitting = (dates?: Spelling['dates']): number =>
     first.filter(({ text }) => isDateText(text, dates && { dates })).length;

@@ -1,6 +1,6 @@
 // Whether a column of whole numbers holds quantities, or ids or codes.
 import type { ColumnInfo } from './column-info';
-import { FEW } from './guess-spelling';
+import { MAX_SURE_CATEGORIES } from './guess-spelling';
 
 /** So many first rows tell. */
 export const JUDGED_ROWS = 10_000;
@@ -23,7 +23,8 @@ export function typeOfNumbers(
   if (first.length === 0 || !first.every(Number.isInteger)) return { type: 'number' };
   const words = name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase();
   const isNamed = hasHeader && (ID_NAME.test(name) || /[a-z](Id|ID)$/.test(name));
-  const isRun = first.length > FEW && first.every((value, row) => value === first[0] + row);
+  const isRun =
+    first.length > MAX_SURE_CATEGORIES && first.every((value, row) => value === first[0] + row);
   const countsRows = (first[0] === 0 || first[0] === 1) && width > 2 && !QUANTITY_NAME.test(words);
   if (isRun && (isNamed || countsRows)) return { type: 'id', reason: 'it numbers the rows' };
   if (POSTCODE_NAME.test(words)) return { type: 'category', reason: 'it is named as a postcode' };

@@ -12,7 +12,7 @@ import type { ColumnType } from './column-info';
 
 /** How to use a table's columns. Each is given by its name, in any letter case, or its position from 0. */
 export interface TableOptions extends SourceOptions, NoteOptions {
-  /** The column to predict. Rows in which it is a gap are left out, and counted. */
+  /** The column to predict. Rows in which it is missing are left out, and counted. */
   label?: string | number;
   /** The column with each row's weight: a number of 0 or more. It is no feature. */
   weight?: string | number;
@@ -24,9 +24,9 @@ export interface TableOptions extends SourceOptions, NoteOptions {
   numeric?: readonly (string | number)[];
   /** Columns to use as dates. */
   dates?: readonly (string | number)[];
-  /** More texts that mean a gap, beside an empty cell, `NA`, `N/A`, `NaN`, `?` and `null`. */
+  /** More texts that mean a missing value, beside an empty cell, `NA`, `N/A`, `NaN`, `?` and `null`. */
   missing?: readonly string[];
-  /** Texts that are values, though they would be taken as gaps. */
+  /** Texts that are values, though they would be taken as missing values. */
   notMissing?: readonly string[];
   /** Whether the last row sums up the others, and is to be left out. By default its cells tell. */
   totals?: 'drop' | 'keep';
@@ -62,7 +62,7 @@ export interface PlannedField {
   given: ColumnType | undefined;
   /** Whether to keep the cells as texts, though a piece may have only numbers. */
   asText: boolean;
-  /** How it is written, if that is known; and the keys of the texts that are no gaps. */
+  /** How it is written, if that is known; and the keys of the texts that do not mean missing. */
   known: Spelling | undefined;
   notMissing: string[];
 }

@@ -1,5 +1,5 @@
 // A table is read by a plan that its rows may prove wrong. Then it is read again.
-import { gapTest, isGapMark } from '../cells/values';
+import { missingTest, isMissingMark } from '../cells/values';
 import type { SampleRow } from '../delimited/dialect';
 import { HAS } from './column-reader';
 import { areRecurring, findingOf, valuesIn } from './column-types';
@@ -21,30 +21,32 @@ function withTexts(
 
 /** Keeps as texts the columns in which the first rows have more than plain numbers. */
 export function planBySample(plan: TablePlan, sample: readonly SampleRow[]): TablePlan {
-  const isGap = gapTest(plan.missing);
+  const isMissing = missingTest(plan.missing);
   const needsTexts = ({ name, position, given }: PlannedField): boolean => {
     const texts = sample.map(({ cells }) => cells[position] ?? '');
     const numbers = texts.filter((text) => text !== '' && Number.isFinite(+text));
     if (numbers.length === 0) return false;
     const isOther = (text: string): boolean =>
-      (plan.decimal === ',' && text.includes('.') && !isGapMark(text) && !isGap(text)) ||
-      (Number.isNaN(+text) && !isGapMark(text) && !isGap(text));
+      (plan.decimal === ',' && text.includes('.') && !isMissingMark(text) && !isMissing(text)) ||
+      (Number.isNaN(+text) && !isMissingMark(text) && !isMissing(text));
     return (
-      texts.some(isOther) || areVersions(name, numbers) || (!given && hasMarkAsLevel(texts, isGap))
+      texts.some(isOther) ||
+      areVersions(name, numbers) ||
+      (!given && hasMarkAsLevel(texts, isMissing))
     );
   };
   return withTexts(plan, needsTexts) ?? plan;
 }
 
-function hasMarkAsLevel(texts: string[], isGap: (text: string) => boolean): boolean {
-  if (!texts.some(isGapMark)) return false;
+function hasMarkAsLevel(texts: string[], isMissing: (text: string) => boolean): boolean {
+  if (!texts.some(isMissingMark)) return false;
   const counts = new Map<string, number>();
   for (const text of texts) counts.set(text, (counts.get(text) ?? 0) + 1);
   const values = [...counts].flatMap(([text, count]) =>
-    isGap(text) ? [] : { text, count, place: 0 },
+    isMissing(text) ? [] : { text, count, place: 0 },
   );
   return areRecurring(
-    values.filter(({ text }) => isGapMark(text)),
+    values.filter(({ text }) => isMissingMark(text)),
     values,
   );
 }
@@ -66,7 +68,7 @@ export function planForRows(table: ParsedTable): TablePlan | null {
   const values = valuesIn(tallies[0]);
   const column = { ...label, found: foundIn(pieces)[0], tally: tallies[0] };
   const { spelling } = findingOf(column, values, judgingOf(table));
-  const [was, is] = [plan.labelSpelling, spelling].map((own) => gapTest(plan.missing, own));
+  const [was, is] = [plan.labelSpelling, spelling].map((own) => missingTest(plan.missing, own));
   if (values.every(({ text }) => was(text) === is(text))) return null;
   return { ...plan, labelSpelling: spelling };
 }

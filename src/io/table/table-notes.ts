@@ -12,8 +12,11 @@ const USES: Partial<Record<ColumnType, [use: string, option: string]>> = {
   label: ['read as classes', 'numeric'],
 };
 
-/** Columns with the same verdict share a note. `gaps` has each column's guessed gaps. */
-export function columnNotes(columns: readonly ColumnInfo[], gaps: readonly string[][]): string[] {
+/** Columns with the same verdict share a note. `missing` has each column's guessed missing values. */
+export function columnNotes(
+  columns: readonly ColumnInfo[],
+  missing: readonly string[][],
+): string[] {
   const groups = new Map<string, string[]>();
   const add = (key: string, name: string): unknown =>
     groups.get(key)?.push(name) ?? groups.set(key, [name]);
@@ -26,8 +29,11 @@ export function columnNotes(columns: readonly ColumnInfo[], gaps: readonly strin
         name,
       );
     }
-    if (gaps[f].length > 0)
-      add(`has gaps written as ${listed(gaps[f])}; to overrule, set the option notMissing`, name);
+    if (missing[f].length > 0)
+      add(
+        `has gaps written as ${listed(missing[f])}; to overrule, set the option notMissing`,
+        name,
+      );
   });
   return [...groups].map(([verdict, names]) =>
     names.length === 1

@@ -4,7 +4,7 @@ import { Malformed, parsed, type Parsed } from '../../bytes/scan';
 import type { Piece } from '../../core/engine/cluster';
 import type { DecimalMark } from '../cells/numbers';
 import type { Spelling } from '../cells/spelling';
-import { gapNumbers, gapTest } from '../cells/values';
+import { missingNumbers, missingTest } from '../cells/values';
 import { RecordsBuilder, type RecordPiece } from '../record-pieces';
 import type { RowCells } from '../rows/row';
 import { scanRows, type RowLayout, type RowScan } from '../rows/scan-rows';
@@ -16,7 +16,7 @@ export interface TablePlan {
   missing: readonly string[];
   /** 'open' if the file could have either, and its first rows do not tell. */
   decimal: DecimalMark | 'open' | undefined;
-  /** What tells the rows without a label, if the usual gaps do not. */
+  /** What tells the rows without a label, if the usual missing values do not. */
   labelSpelling?: Spelling | undefined;
   /** The rows of totals. */
   totals: LastRow[];
@@ -56,12 +56,12 @@ export function packTablePiece(
 ): Parsed<TablePiece> {
   const { fields, missing, totals } = plan;
   const records = new RecordsBuilder(fields.length);
-  const usual = gapTest(missing, { values: fields[0]?.notMissing });
-  const numbers = gapNumbers(missing);
+  const usual = missingTest(missing, { values: fields[0]?.notMissing });
+  const numbers = missingNumbers(missing);
   const readers = fields.map((field, f) => {
     const spelling = (field.isLabel && plan.labelSpelling) || field.known;
     const isText =
-      spelling && Object.keys(spelling).length > 0 ? gapTest(missing, spelling) : usual;
+      spelling && Object.keys(spelling).length > 0 ? missingTest(missing, spelling) : usual;
     return new ColumnReader(field, f, records, { isText, numbers }, plan.decimal);
   });
   const [hasLabel, weight] = [fields[0]?.isLabel, fields.findIndex(({ isWeight }) => isWeight)];
@@ -80,7 +80,7 @@ export function packTablePiece(
       }
       readers[f].read(row, at + f);
       positions[f] = readers[f].takesAnyDecimal ? fields[f].position : -1;
-      if (f === 0 && hasLabel && readers[0].isGap(values[at])) return void skipped++;
+      if (f === 0 && hasLabel && readers[0].isMissing(values[at])) return void skipped++;
     }
     if (weight >= 0) {
       const { name, position } = fields[weight];

@@ -25,7 +25,7 @@ import { badWeight, type TablePiece, type TablePlan } from './table-piece';
 export interface TableRow<L extends Label = Label> {
   /** What is to be predicted. */
   label: L;
-  /** The other columns' raw values. A gap is null. */
+  /** The other columns' raw values. A missing value is null. */
   features: Row;
   /** How much the row counts, if the table has a weight column. */
   weight?: number;
@@ -142,7 +142,7 @@ export function judgeTable(
         infos.map((info, f) =>
           plan.fields[f].known ? { name: info.name, type: info.type } : info,
         ),
-        verdicts.map(({ guessedGaps }) => guessedGaps),
+        verdicts.map(({ guessedMissing }) => guessedMissing),
       ),
     ],
     guessedColumns: verdicts.flatMap(({ info, isMarkGuessed }) => (isMarkGuessed ? info.name : [])),

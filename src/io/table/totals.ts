@@ -21,7 +21,7 @@ const STARTS_SO = /^(grand |sub ?)?(totals?|sum|summe|gesamt)\b/i;
 /** The cells above may have been rounded. */
 const ROUNDING = { withWord: 5e-3, without: 1e-6 };
 /** Without a word, small sums of few rows could be chance. */
-const LEAST = { rows: 5, sum: 10 };
+const MIN_UNNAMED = { rows: 5, sum: 10 };
 
 /** A column with more distinct texts is no spreadsheet's. */
 const MAX_SEARCHED = 10_000;
@@ -93,8 +93,8 @@ function isTotals(
       isAmongNumbers || (words.length === 1 && 3 * values.length <= countOf(values));
     return rows > 2 && isAlone && (standsOut || filled.some(isSum));
   }
-  const isLarge = (f: number): boolean => Math.abs(numbers[f]) >= LEAST.sum;
+  const isLarge = (f: number): boolean => Math.abs(numbers[f]) >= MIN_UNNAMED.sum;
   const hasBlank = cells.includes(null) || words.some((f) => STARTS_SO.test(cells[f] as string));
   const isEnough = filled.length > (hasBlank ? 0 : 1) && filled.some(isLarge);
-  return rows >= LEAST.rows && isEnough && filled.every(isSum);
+  return rows >= MIN_UNNAMED.rows && isEnough && filled.every(isSum);
 }

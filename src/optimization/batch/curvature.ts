@@ -1,8 +1,5 @@
 // Guesses at the inverse Hessian. With few features the guess is each block's whole matrix, which makes
 // L-BFGS Newton's method however correlated the features are; with many, its diagonal.
-import type { Layout } from '../problem/layout';
-import type { Problem } from '../problem/problem';
-import { WILD } from '../problem/scales';
 import { placeOf, spread, type Shape, type SlotPenalty } from '../problem/weights';
 import type { Preconditioner } from './objective';
 import { factorize, rowStart, solveFactored, triangleLength } from './triangle';
@@ -17,40 +14,6 @@ export interface Curvature {
   grain: number;
 }
 
-/** The factorisation takes the cube of this, on the calling thread. */
-export const MAX_SLOTS = 2000;
-/** In nanoseconds: a round without rows, and a trifle. */
-const TIME = { round: 3e5, trifle: 8e6 };
-/** A matrix from fewer rows for each slot is too rough to help. */
-const MIN_ROWS_PER_SLOT = 8;
-/** A matrix may cost as much as this many passes, and more if it is constant, since one then does. */
-const PASSES = { each: 6, constant: 150 };
-
-/** How many rows, of all blocks together, to build the matrices from; 0 if they would not pay. */
-export function rowsForMatrices(
-  { summary, loss, blocks, penalty }: Problem,
-  { columns, head }: Layout,
-): number {
-  const slots = columns.length;
-  if (slots > MAX_SLOTS || (penalty.l1 > 0 && blocks > 1)) return 0;
-  let tail = 0;
-  for (let slot = head; slot < slots; slot++)
-    tail += summary.nonZeros[columns[slot]] / summary.rows;
-  // About the nanoseconds of a pass, of one row's outer product, and of merging and factorising.
-  const pass = TIME.round + summary.rows * (25 + 8 * blocks + (head + tail) * (1.5 + blocks / 2));
-  const outer = 15 + head ** 2 / 16 + tail * (head / 3 + tail / 2);
-  const fixed = blocks * slots ** 2 * (8 + slots / 48);
-  const passes = loss.curvature ? PASSES.each : PASSES.constant;
-  const all = summary.rows * blocks;
-  // Steps with an L1 term have no corrections, to make up for a sample.
-  const fewest = penalty.l1 > 0 ? all : Math.min(all, MIN_ROWS_PER_SLOT * slots * blocks);
-  if (fixed + fewest * outer > Math.max(TIME.trifle, passes * pass)) return 0;
-  // A sample would miss a wild cell.
-  if (summary.wildness > WILD) return all;
-  const budget = loss.curvature ? TIME.round + pass / 3 : 2 * fixed + PASSES.each * pass;
-  return Math.min(all, Math.max(fewest, budget / outer));
-}
-
 /** What the guesses are made from. */
 export interface Geometry {
   shape: Shape;
@@ -60,19 +23,13 @@ export interface Geometry {
   penalty: SlotPenalty;
 }
 
-/**
- * A strong penalty is all the curvature that most directions have, though the rows give every slot
- * more. So the rows' part is played down (Hsia, Chiang and Lin, 2018).
- */
-const ROWS_PART = 0.01;
-
 export function diagonalPreconditioner(
   { shape, squares, penalty: { l2, tied, a } }: Geometry,
   { mean }: Curvature,
 ): Preconditioner {
   const inverses = squares.map((square, slot) => {
     const penalty = l2[slot] + (slot < a.length ? tied * a[slot] ** 2 : 0);
-    const diagonal = mean * square + penalty / ROWS_PART;
+    const diagonal = mean * square + penalty;
     return diagonal > 0 ? 1 / diagonal : 1;
   });
   const factors = spread(shape, inverses);

@@ -5,6 +5,7 @@ import { addScaled, inner } from '../../linalg/dense';
 import type { Solver } from '../optimizer';
 import { diverged } from '../problem/weights';
 import { BatchOptimizer, reporter } from './batch-optimizer';
+import { planBatch } from './batch-plan';
 import { meanLosses } from './mean-loss';
 import { descended } from './descended';
 import { searchLine } from './line-search';
@@ -44,18 +45,19 @@ export class GradientDescent extends BatchOptimizer {
       // A mini-batch has at least a row from each partition.
       const fewest = (common.maxThreadNum + problem.data.numPartitions) / problem.summary.rows;
       const miniBatchFraction = Math.min(1, Math.max(asked, fewest));
+      const isSearched = !stepSize && miniBatchFraction === 1;
       const settings = {
         ...common,
         numIterations: iterations,
         standardize: !stepSize,
         miniBatchFraction,
+        hessianPart: isSearched ? planBatch(problem, convergenceTol).hessianPart : 0,
       };
       const [loss] = await meanLosses(problem, start.length, settings);
       const objective = loss.objective(problem.penalty);
       const report = reporter(settings, iterations, loss.threads);
       let point = await objective.at(loss.from(start), !stepSize);
       if (!Number.isFinite(point.value)) throw diverged();
-      const isSearched = !stepSize && miniBatchFraction === 1;
       const rule = stepSize
         ? fixedSteps(objective, stepSize)
         : isSearched

@@ -3,6 +3,7 @@ import type { RunSettings } from '../../model/trainer';
 import type { Solver } from '../optimizer';
 import type { AnyProblem } from '../problem/problem';
 import { BatchOptimizer, reporter } from './batch-optimizer';
+import { planBatch } from './batch-plan';
 import { meanLosses } from './mean-loss';
 import { quasiNewton } from './quasi-newton';
 
@@ -38,13 +39,11 @@ export async function lbfgsFrom(
   const { corrections = LBFGS_DEFAULTS.corrections, tolerance = LBFGS_DEFAULTS.tolerance } =
     settings;
   const { penalty } = problem;
-  const [loss] = await meanLosses(problem, start.length, {
-    ...settings,
-    standardize: true,
-    miniBatchFraction: 1,
-  });
+  const plan = planBatch(problem, tolerance);
+  const batch = { ...settings, ...plan, standardize: true, miniBatchFraction: 1 };
+  const [loss] = await meanLosses(problem, start.length, batch);
   const afterIteration = reporter(settings, iterations, loss.threads);
-  const limits = { iterations, tolerance, corrections, afterIteration };
+  const limits = { ...plan, iterations, corrections, afterIteration };
   const { v } = await quasiNewton(loss.objective(penalty), loss.from(start), limits);
   settings.signal?.throwIfAborted();
   return loss.weightsOf(v, penalty.l1 + penalty.l2 > 0 ? null : start);

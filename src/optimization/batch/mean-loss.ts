@@ -4,9 +4,9 @@ import type { ArenaBlock, ArenaRow, Dataset } from '../../core';
 import { addScaled, inner, isFinite, scale } from '../../linalg/dense';
 import type { RunSettings } from '../../model/trainer';
 import { conditioningOf, conditioner } from '../problem/conditioning';
-import { foldsOf, type Folding } from '../problem/folds';
+import { foldsOf, type Folding } from '../../supervised/training/folds';
 import { layOut, ownLayout, type Layout } from '../problem/layout';
-import { meanSquares, withUnits } from '../problem/moments';
+import { meanSquares, withUnits } from '../problem/standardized';
 import { mixedRows } from '../problem/mixing';
 import { packInLayout } from '../problem/pack';
 import { divisionOf, isLinear, type AnyProblem, type Penalty } from '../problem/problem';
@@ -19,13 +19,7 @@ import {
   toLayout,
   type Shape,
 } from '../problem/weights';
-import {
-  centreBlocks,
-  diagonalPreconditioner,
-  hessianOf,
-  matrixPreconditioner,
-  rowsForMatrices,
-} from './curvature';
+import { centreBlocks, diagonalPreconditioner, hessianOf, matrixPreconditioner } from './curvature';
 import type { Curvature, Geometry } from './curvature';
 import type { Objective, Point, Preconditioner } from './objective';
 import { sumComputed, sumGradients, type SumSettings } from './row-sums';
@@ -36,12 +30,14 @@ export interface BatchSettings extends RunSettings {
   /** Whether v are the weights of standardised features, or the user's own. */
   standardize: boolean;
   miniBatchFraction: number;
+  /** As in `BatchPlan`. */
+  hessianPart: number;
 }
 
 /** Keeps the curvature from vanishing where every margin is huge. */
 const MIN_CURVATURE = 1e-8;
 /** A sum that is less than this part of its terms has too few digits left. */
-const CANCELLED = 1e-7;
+const CANCELLATION = 1e-7;
 
 /** The mean loss of each fold, for weights of this length. */
 export async function meanLosses(
@@ -53,19 +49,17 @@ export async function meanLosses(
   const { standardize, miniBatchFraction, seed, signal } = settings;
   const { partitions } = divisionOf(problem.data, settings);
   const rows = miniBatchFraction < 1 ? mixedRows(problem, partitions, seed) : problem.data;
-  if (!isLinear(problem)) return [new MeanLoss(problem, ownLayout(length), rows, false, settings)];
+  if (!isLinear(problem)) return [new MeanLoss(problem, ownLayout(length), rows, settings)];
   const plain = layOut(problem, 'f64', standardize);
   const layout = standardize ? withUnits(problem, plain) : plain;
-  // Newton's method makes too few passes for a packed copy to pay, unless it searches a curved loss.
-  const isNewton = standardize && rowsForMatrices(problem, layout) > 0;
-  const isPacked = !isNewton || (folding !== null && problem.loss.curvature !== null);
-  const laid = isPacked ? rows.packRows(withContext(layout, packInLayout)) : rows;
+  // Newton's method makes too few passes for a packed copy to pay.
+  const laid = settings.hessianPart === 0 ? rows.packRows(withContext(layout, packInLayout)) : rows;
   const folds = await foldsOf(laid as Dataset<ArenaRow>, folding, signal);
-  return folds.map((fold) => new MeanLoss(problem, layout, fold, isPacked, settings));
+  return folds.map((fold) => new MeanLoss(problem, layout, fold, settings));
 }
 
 /** Which rows a pass trains on. */
-type Rows = Pick<SumSettings, 'holdsOut' | 'thinning'>;
+type Rows = Pick<SumSettings, 'holdsOut' | 'sampleStride'>;
 
 /** What a pass has found, without the penalty. */
 interface Pass extends Point, Rows {
@@ -78,7 +72,7 @@ export class MeanLoss {
   private readonly shape: Shape;
   private readonly rdd: ParametrizedRDD<ArenaBlock>;
   private readonly conf: SplashConf;
-  private readonly matrixRows: number;
+  private readonly hessianPart: number;
   private last: Pass | undefined;
   private curvature: Curvature | undefined;
   private moments: Pick<Geometry, 'squares' | 'densities'> | undefined;
@@ -87,7 +81,6 @@ export class MeanLoss {
     private readonly problem: AnyProblem,
     private readonly layout: Layout,
     rows: Dataset<unknown>,
-    private readonly isPacked: boolean,
     settings: BatchSettings,
   ) {
     const { miniBatchFraction, seed, signal } = settings;
@@ -99,8 +92,7 @@ export class MeanLoss {
       .set('auto.thread', false)
       .set('data.per.iteration', miniBatchFraction)
       .set('seed', seed);
-    this.matrixRows =
-      isLinear(problem) && miniBatchFraction === 1 ? rowsForMatrices(problem, layout) : 0;
+    this.hessianPart = settings.hessianPart;
   }
 
   /** The user's weights as a v. */
@@ -119,7 +111,10 @@ export class MeanLoss {
   }
 
   /** If it `isRough`, least squares needs no pass once its Hessian is known. */
-  objective(penalty: Penalty, { holdsOut = false, thinning = 1, isRough = false } = {}): Objective {
+  objective(
+    penalty: Penalty,
+    { holdsOut = false, sampleStride = 1, isRough = false } = {},
+  ): Objective {
     const { problem, layout, shape } = this;
     const terms = slotPenalty({ ...problem, penalty }, layout);
     const isNewton = this.hasMatrices && shape.blocks === 1;
@@ -128,11 +123,10 @@ export class MeanLoss {
       unit: layout.labelScale * layout.marginScale,
       isNewton,
       isQuadratic: this.isQuadratic,
-      wildness: problem.summary.wildness,
       at: async (v, measures = false) => {
         const point =
           (isRough && this.expanded(v, holdsOut)) ||
-          (await this.at(v, { holdsOut, thinning }, measures));
+          (await this.at(v, { holdsOut, sampleStride }, measures));
         if (penalty.l2 === 0 || point.value === Infinity) return point;
         const gradient = point.gradient.slice();
         return { v, value: point.value + smoothPenalty(shape, terms, v, gradient), gradient };
@@ -147,11 +141,11 @@ export class MeanLoss {
 
   /** The sum of the held-out rows' losses. */
   async heldOutLoss(v: Float64Array): Promise<number> {
-    return (await this.at(v, { holdsOut: true, thinning: 1 }, false)).heldOutLoss;
+    return (await this.at(v, { holdsOut: true, sampleStride: 1 }, false)).heldOutLoss;
   }
 
-  get hasMatrices(): boolean {
-    return this.matrixRows > 0;
+  private get hasMatrices(): boolean {
+    return this.hessianPart > 0;
   }
 
   private get isQuadratic(): boolean {
@@ -165,20 +159,24 @@ export class MeanLoss {
   /** The point by Taylor's expansion about the last pass, where that is exact but for rounding. */
   private expanded(v: Float64Array, holdsOut: boolean): Point | null {
     const { last, curvature } = this;
-    if (!this.isQuadratic || this.matrixRows < this.problem.summary.rows) return null;
+    if (!this.isQuadratic || this.hessianPart < 1) return null;
     if (!curvature || last?.holdsOut !== holdsOut) return null;
     const d = addScaled(v.slice(), -1, last.v);
     const change = times(curvature.matrices, d);
     const value = last.value + inner(d, last.gradient) + inner(d, change) / 2;
     const terms = d.reduce((sum, x, i) => sum + curvature.matrices[rowStart(i) + i] * x * x, 0);
-    return value > CANCELLED * terms
+    return value > CANCELLATION * terms
       ? { v, value, gradient: addScaled(change, 1, last.gradient) }
       : null;
   }
 
   private async at(v: Float64Array, taken: Rows, measures: boolean): Promise<Pass> {
     const { problem, shape, rdd, last } = this;
-    if (last?.v === v && last.holdsOut === taken.holdsOut && last.thinning === taken.thinning)
+    if (
+      last?.v === v &&
+      last.holdsOut === taken.holdsOut &&
+      last.sampleStride === taken.sampleStride
+    )
       return last;
     const overflow = {
       v,
@@ -189,7 +187,7 @@ export class MeanLoss {
     };
     if (!isFinite(v)) return overflow;
     const measure = measures && isLinear(problem) ? this.measureOf(taken) : null;
-    const layout = this.isPacked ? null : this.layout;
+    const layout = this.hasMatrices ? this.layout : null;
     rdd.setProcessFactory(
       isLinear(problem)
         ? withContext({ loss: problem.loss, shape, layout, ...taken, measure }, sumGradients)
@@ -222,11 +220,10 @@ export class MeanLoss {
   }
 
   /** Null if the curvature is constant, and known for these rows. */
-  private measureOf({ holdsOut, thinning }: Rows): SumSettings['measure'] {
-    const { problem, matrixRows } = this;
+  private measureOf({ holdsOut, sampleStride }: Rows): SumSettings['measure'] {
     if (this.isQuadratic && this.curvature && this.last?.holdsOut === holdsOut) return null;
-    if (matrixRows === 0) return { slots: 0, every: 1 };
-    const every = Math.max(1, (problem.summary.rows * problem.blocks) / matrixRows / thinning);
+    if (!this.hasMatrices) return { slots: 0, every: 1 };
+    const every = Math.max(1, 1 / this.hessianPart / sampleStride);
     return { slots: this.layout.columns.length, every };
   }
 

@@ -29,8 +29,6 @@ export interface Objective {
   isNewton: boolean;
   /** Whether the curvature is the same everywhere. */
   isQuadratic: boolean;
-  /** That of the data's summary. */
-  wildness: number;
   /** One round, over all the rows or over the next mini-batch. It `measures` the curvature if asked. */
   at(v: Float64Array, measures?: boolean): Promise<Point>;
   /** A preconditioner from the curvature that was last measured. */

@@ -8,9 +8,9 @@ import { addScaled, inner } from '../../linalg/dense';
 import { softThreshold, type Point, type Step } from './objective';
 import { factorize, rowStart, solveFactored, times, triangleLength } from './triangle';
 
-const SWEEPS = { most: 1000, betweenSystems: 4 };
+const SWEEPS = { max: 1000, betweenSystems: 4 };
 /** The step is found once a sweep gains less than this part of what all have. */
-const SETTLED = 1e-10;
+const SWEEP_TOLERANCE = 1e-10;
 
 /** What gives the step from a point, for the Hessian H as a triangle. */
 export function proximalNewton(triangle: Float64Array, l1: Float64Array): (point: Point) => Step {
@@ -21,10 +21,10 @@ export function proximalNewton(triangle: Float64Array, l1: Float64Array): (point
   }
   return ({ v, value, gradient }) => {
     const model = new Quadratic(H, l1, v, gradient);
-    for (let sweep = 1, total = SETTLED * value; sweep <= SWEEPS.most; sweep++) {
+    for (let sweep = 1, total = SWEEP_TOLERANCE * value; sweep <= SWEEPS.max; sweep++) {
       if (sweep % SWEEPS.betweenSystems === 0) model.solveForNonZeros();
       const gain = model.sweep();
-      if (gain <= SETTLED * (total += gain)) break;
+      if (gain <= SWEEP_TOLERANCE * (total += gain)) break;
     }
     const direction = addScaled(model.x.slice(), -1, v);
     let slope = inner(gradient, direction);

@@ -5,8 +5,8 @@
 import { inner, scale } from '../../linalg/dense';
 import { axpy, dot } from '../../linalg/vector';
 import type { StopReason } from '../../model/model';
-import { WILD } from '../problem/scales';
 import { diverged } from '../problem/weights';
+import { ROUGH_TOLERANCE } from './batch-plan';
 import { searchLine } from './line-search';
 import { pairOf, steepest, stretchOf, totalOf } from './objective';
 import type { Objective, Pair, Point, Preconditioner, Step } from './objective';
@@ -17,33 +17,29 @@ export interface QuasiNewtonSettings {
   /** Stop once the objective falls, and is expected to fall, by less than this part of itself. */
   tolerance: number;
   corrections: number;
+  measuresAlways: boolean;
   /** Called after each iteration. True stops. */
   afterIteration?: (value: number, v: Float64Array) => boolean | void | Promise<boolean | void>;
 }
 
 /** The fall is measured over this part of the iterations, or so many: a slow descent has long lulls. */
-const WINDOW = { part: 1 / 4, least: 3 };
-/** For a tolerance above this, the fall that Newton's method expects is proof enough. */
-export const ROUGH = 1e-6;
+const WINDOW = { part: 1 / 4, min: 3 };
 /**
  * The curvature is measured again after a step that should lower the objective by this part. Where it is only
  * a first guess, the pairs make up for its age.
  */
 const LONG_STEP = { newton: 1e-2, other: 1e-1 };
 /** An objective this small, relative to the first, is zero: an exact fit, or separable classes. */
-const NOTHING = 1e-24;
+const ZERO_OBJECTIVE = 1e-24;
 /** A step this small, relative to the objective, is lost in the rounding of a sum over the rows. */
 const ROUNDING = 1e-11;
 
 export async function quasiNewton(
   objective: Objective,
   start: Float64Array,
-  { iterations, tolerance: asked, corrections, afterIteration }: QuasiNewtonSettings,
+  { iterations, tolerance, corrections, measuresAlways, afterIteration }: QuasiNewtonSettings,
 ): Promise<{ v: Float64Array; stopReason: StopReason }> {
-  const { l1, isNewton, wildness } = objective;
-  // Until the row of a wild cell is far from the boundary, its curvature hides what is left to gain.
-  const isWild = wildness > WILD;
-  const tolerance = isWild ? Math.min(asked, Math.max(1e-14, asked / wildness ** 2)) : asked;
+  const { l1, isNewton } = objective;
   let point = await objective.at(start, true);
   if (!Number.isFinite(point.value)) throw diverged();
   const values = [totalOf(point, l1)];
@@ -52,22 +48,23 @@ export async function quasiNewton(
   for (let done = 0; ;) {
     const step = stepFrom(point, pairs);
     const expected = -step.slope / 2;
-    const size = Math.max(Math.abs(values[done]), NOTHING * Math.abs(values[0]));
-    const window = Math.max(WINDOW.least, Math.floor(WINDOW.part * done));
+    const size = Math.max(Math.abs(values[done]), ZERO_OBJECTIVE * Math.abs(values[0]));
+    const window = Math.max(WINDOW.min, Math.floor(WINDOW.part * done));
     const fallen = done < window ? Infinity : values[done - window] - values[done];
     const isFlat = expected <= tolerance * size;
     const stop = (stopReason: StopReason): { v: Float64Array; stopReason: StopReason } => {
       return { v: point.v, stopReason };
     };
     if (expected === 0 || size > Math.abs(values[done])) return stop('converged');
-    const isSure = isNewton && done > 0 && (tolerance > ROUGH || expected <= ROUNDING ** 2 * size);
+    // The fall that Newton's method expects is proof enough, unless all digits are wanted.
+    const isSure =
+      isNewton && done > 0 && (tolerance > ROUGH_TOLERANCE || expected <= ROUNDING ** 2 * size);
     if (isFlat && (isSure || fallen <= tolerance * size)) return stop('converged');
     if (done === iterations) return stop(isFlat && isNewton ? 'converged' : 'maxIterations');
 
     const isTiny = expected <= ROUNDING * size;
     const isLong = expected > (isNewton ? LONG_STEP.newton : LONG_STEP.other) * size;
-    const isDue = isWild || isLong || ((done & (done + 1)) === 0 && done > 6);
-    const measures = isDue && !objective.isQuadratic;
+    const measures = !objective.isQuadratic && (measuresAlways || isLong);
     const next = await searchLine(objective, point, step, { isTiny, measures });
     if (next === null) {
       if (isFlat || isTiny) return stop('converged');

@@ -1,10 +1,10 @@
 // The process functions of the batch solvers. They change no weights; they only add up.
 import type { ArenaBlock, Processor, SharedVariableSet, Thread } from '../../core';
-import { callerOf, type WeightedPoint } from '../gradients/caller';
-import type { Gradient } from '../gradients/gradient';
-import type { Loss } from '../gradients/loss';
+import { callerOf, type WeightedPoint } from '../problem/own-gradient';
+import type { Gradient } from '../../loss/gradient';
+import type { Loss } from '../../loss/loss';
 import { blockKernels } from '../kernels/block';
-import { tempered } from '../problem/folds';
+import { clippedLoss } from '../../supervised/training/folds';
 import type { Layout } from '../problem/layout';
 import type { Shape } from '../problem/weights';
 import { triangleLength } from './triangle';
@@ -16,7 +16,7 @@ export interface SumSettings {
   layout: Layout | null;
   holdsOut: boolean;
   /** One block of rows in so many is visited. */
-  thinning: number;
+  sampleStride: number;
   /**
    * Whether to measure the curvature. The matrices have `slots` rows, or are not wanted if that is 0,
    * and are to be made of about one row in `every`.
@@ -39,7 +39,7 @@ export function sumGradients(
   shared: SharedVariableSet,
   thread: Thread,
 ): Processor<ArenaBlock> {
-  const { shape, layout, thinning, measure } = settings;
+  const { shape, layout, sampleStride, measure } = settings;
   const kernels = blockKernels(thread, shape, layout);
   const { blocks, stride } = shape;
   const slots = measure?.slots ?? 0;
@@ -54,7 +54,7 @@ export function sumGradients(
 
   return {
     inBlocks: true,
-    select: (_, count) => (met++ % thinning === 0 ? count : 0),
+    select: (_, count) => (met++ % sampleStride === 0 ? count : 0),
     process(block) {
       kernels.take(block);
       for (let from = 0; from < block.count; from += atOnce) {
@@ -112,7 +112,7 @@ class RowLosses {
         for (let k = 0, factor = m * weight; k < blocks; k++) r[at + k] = factor * own[k];
         if (measure !== null) this.sample(at, label, weight, measure.every);
       } else {
-        if (weight < 0) sums.heldOutLoss -= weight * tempered(value);
+        if (weight < 0) sums.heldOutLoss -= weight * clippedLoss(value);
         for (let k = 0; k < blocks; k++) r[at + k] = c[at + k] = 0;
       }
     }

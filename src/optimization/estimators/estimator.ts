@@ -1,7 +1,8 @@
-import { check, checkBoolean, checkInteger, checkNonNegative } from '../../base/checks';
+import { check, checkBoolean, checkInteger, checkName, checkNonNegative } from '../../base/checks';
 import { Dataset } from '../../core';
 import { Trainer, type RunSettings } from '../../model/trainer';
 import type { TrainingData } from '../../features/encode-table';
+import { SOLVER_SETTINGS, type SolverName } from './solver-choice';
 
 export const FIT_ADVICE =
   'labels go with the rows, as from Dataset.fromMatrix(X, y), and settings in setters';
@@ -13,6 +14,7 @@ export interface EstimatorSettings extends RunSettings {
   standardization?: boolean;
   compatibility?: 'spark.ml';
   features?: 'plain' | 'auto';
+  solver: SolverName | 'auto';
   fitIntercept: boolean;
   tolerance?: number;
   validation?: TrainingData;
@@ -25,6 +27,7 @@ export interface EstimatorSettings extends RunSettings {
  */
 export abstract class LinearEstimator extends Trainer {
   private readonly own: Omit<EstimatorSettings, keyof RunSettings> = {
+    solver: 'auto',
     fitIntercept: true,
     patience: 5,
   };
@@ -64,6 +67,16 @@ export abstract class LinearEstimator extends Trainer {
   setFeatures(features: 'plain' | 'auto'): this {
     const holds = features === 'plain' || features === 'auto';
     this.own.features = check('features', features, holds, "'plain' or 'auto'");
+    return this;
+  }
+
+  /**
+   * `'newton'`, `'l-bfgs'`, `'sdca'` or `'sgd'`; `fit` throws if that one cannot take the problem. The default,
+   * `'auto'`, chooses by the data's shape. `model.training` has the solver that ran, and the reason.
+   */
+  setSolver(solver: 'auto' | 'newton' | 'l-bfgs' | 'sdca' | 'sgd'): this {
+    checkName('solver', solver, SOLVER_SETTINGS);
+    this.own.solver = solver;
     return this;
   }
 

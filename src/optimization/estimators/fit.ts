@@ -1,36 +1,31 @@
-// An estimator's training, whatever its loss: settles the penalty, picks a solver, and runs it.
+// An estimator's training, whatever its loss: plan, search for the penalty, solve.
 import { centreCategories } from '../../features/scaling';
 import { sumOf } from '../../linalg/sum';
 import type { FittedSettings, StopReason, Training } from '../../model/model';
+import type { RunSettings } from '../../model/trainer';
+import {
+  EarlyStopping,
+  heldOutLoss,
+  readValidation,
+  type HeldOut,
+} from '../../supervised/training/validation';
+import { batchPaths } from '../batch/batch-path';
 import { LBFGS_DEFAULTS } from '../batch/lbfgs';
-import { lbfgsPaths } from '../batch/lbfgs-path';
-import type { Loss } from '../gradients/loss';
-import { splitIntercepts, type Coefficients } from '../model/margins';
-import type { LabelCoding } from '../problem/labels';
+import { Coefficients } from '../model/coefficients';
 import type { Path } from '../problem/path';
-import { encoded, type Problem } from '../problem/problem';
+import type { Problem } from '../problem/problem';
 import { sdcaPaths } from '../sdca/sdca-path';
 import { sgdPaths } from '../sgd/sgd-path';
 import type { EstimatorSettings } from './estimator';
-import { EarlyStopping, heldOutLoss, readValidation, type HeldOut } from './held-out';
-import { choosePenalty, penaltyOf } from './penalty';
-import { firstGuess, foldingOf, pathStart, searchPenalty } from './penalty-search';
-import {
-  STOCHASTIC_TOLERANCE,
-  exactTolerance,
-  noiseTolerance,
-  noiseOf,
-  solverFor,
-  thinningOf,
-} from './solver-choice';
-import { constantMargins, startOf, type Initial, type TrainingRows } from './training-rows';
+import { penaltyOf } from './penalty';
+import { searchPenalty } from './penalty-search';
+import { startOf, type Initial, type Task, type TrainingRows } from './training-rows';
+import { planFit, type Plan } from './plan';
 
-export interface Task {
-  loss: Loss;
-  blocks: number;
-  coding: LabelCoding;
-  /** The default, or undefined to search for it. */
-  regParam: number | undefined;
+export interface Fit {
+  coefficients: Coefficients;
+  training: Training;
+  settings: FittedSettings;
 }
 
 export async function fitLinear(
@@ -38,115 +33,93 @@ export async function fitLinear(
   task: Task,
   initial: Initial | undefined,
   settings: EstimatorSettings,
-): Promise<Coefficients & { training: Training; settings: FittedSettings }> {
-  const { fitIntercept, seed, signal } = settings;
-  const { summary, encoding, proposed } = read;
-  const { loss, blocks, coding } = task;
-  const hasClasses = coding.classes !== null;
-  const { mix, ...chosen } = choosePenalty(read, task, initial?.model.settings, settings);
-  const problem = {
-    data: encoded(read.rows, coding),
-    summary,
-    loss,
-    blocks,
-    intercept: fitIntercept ? { factor: 0 } : null,
-    penalty: penaltyOf(chosen.regParam ?? 1, mix),
-  };
+): Promise<Fit> {
+  const { summary, encoding } = read;
+  const plan = planFit(read, task, initial?.model.settings, settings);
+  const { problem } = plan;
   const validation =
     settings.validation &&
-    (await readValidation(settings.validation, encoding, coding, loss, signal));
-  const { guess, isFinal } =
-    chosen.regParam === undefined
-      ? firstGuess(problem, mix, proposed?.regParam)
-      : { guess: chosen.regParam, isFinal: true };
+    (await readValidation(settings.validation, encoding, task.coding, task.loss, settings.signal));
+  const paths = await pathsOf(plan, task, initial, settings);
 
-  // A stochastic solver would run past the point at which early stopping should stop.
-  const solver = validation || initial ? 'l-bfgs' : solverFor(problem);
-  const isStochastic = solver !== 'l-bfgs';
-  const first = isFinal ? guess : pathStart(solver, guess);
-  problem.penalty = penaltyOf(first, mix);
-  const folding = isFinal || validation ? null : foldingOf(problem, solver, hasClasses, seed);
-  const paths = await {
-    'l-bfgs'() {
-      const thinning = validation || initial ? 1 : thinningOf(problem);
-      return lbfgsPaths(problem, startOf(problem, coding, initial), folding, settings, thinning);
-    },
-    sdca: () => sdcaPaths(problem, constantMargins(problem, coding), folding, settings),
-    sgd: () => sgdPaths(problem, folding, settings),
-  }[solver]();
   const lossOf = (path: Path): Promise<number> =>
     validation ? heldOutLoss(validation, coefficientsOf(problem, path)) : path.heldOutLoss();
-  const regParam = isFinal ? guess : await searchPenalty(paths, lossOf, mix, first, folding);
-  problem.penalty = penaltyOf(regParam, mix);
+  const regParam = await searchPenalty(paths, lossOf, plan);
 
-  const isCompared =
-    'compatibility' in chosen.settings ||
-    (regParam === 0 && !(hasClasses && (isStochastic || blocks > 1)));
-  const {
-    tolerance = isCompared ? exactTolerance(isStochastic) : noiseTolerance(problem, isStochastic),
-  } = settings;
-  const { best, training } = await finish(problem, paths[0], validation, {
-    ...settings,
-    tolerance,
-    ofOverfit: isCompared || !hasClasses || settings.tolerance !== undefined ? 0 : noiseOf(problem),
-  });
-  if (loss.ignoresShift) {
-    const mean = sumOf(best.intercepts) / blocks;
-    best.intercepts = best.intercepts.map((intercept) => intercept - mean);
+  const { coefficients, training } = await solve(plan, regParam, paths[0], validation, settings);
+  if (task.loss.ignoresShift) {
+    const mean = sumOf(coefficients.intercepts) / task.blocks;
+    coefficients.intercepts.forEach((intercept, k, all) => (all[k] = intercept - mean));
   }
-  if (encoding && fitIntercept && regParam === 0)
-    centreCategories(encoding, summary.nonZeros, best);
-  return {
-    ...best,
-    training,
-    settings: { regParam, ...chosen.settings, fitIntercept, tolerance, seed },
-  };
+  if (encoding && settings.fitIntercept && regParam === 0)
+    centreCategories(encoding, summary.nonZeros, coefficients);
+  return { coefficients, training, settings: { regParam, ...plan.settings } };
+}
+
+/** A path for each fold. The first goes on to all the rows. */
+function pathsOf(
+  plan: Plan,
+  { coding }: Task,
+  initial: Initial | undefined,
+  settings: RunSettings,
+): Promise<Path[]> {
+  const { solver, problem, folding, batch, sample } = plan;
+  const start = (): Float64Array => startOf(problem, coding, initial);
+  const scaled = { ...problem, summary: plan.usualValues };
+  if (solver === 'sdca') return sdcaPaths(scaled, folding, settings);
+  if (solver === 'sgd') return sgdPaths(scaled, initial ? start() : null, folding, settings);
+  return batchPaths(problem, start(), folding, { ...settings, ...batch, sample });
 }
 
 function coefficientsOf({ blocks, intercept }: Problem, path: Path): Coefficients {
-  return splitIntercepts(path.weights(), blocks, intercept !== null);
+  return Coefficients.split(path.weights(), blocks, intercept !== null);
 }
 
-/** Goes on with all the rows. Where a stochastic solver cannot reach the tolerance, L-BFGS takes over from it. */
-async function finish(
-  problem: Problem,
+async function solve(
+  plan: Plan,
+  regParam: number,
   first: Path,
   validation: HeldOut | undefined,
-  settings: EstimatorSettings & { tolerance: number; ofOverfit: number },
-): Promise<{ best: Coefficients; training: Training }> {
-  const { numIterations: iterations = LBFGS_DEFAULTS.iterations, tolerance, listener } = settings;
+  settings: EstimatorSettings,
+): Promise<Omit<Fit, 'settings'>> {
+  const { numIterations: iterations = LBFGS_DEFAULTS.iterations, listener } = settings;
+  const { handOver, ofOverfit, confirms } = plan;
+  const problem = { ...plan.problem, penalty: penaltyOf(regParam, plan.mix) };
   const lossHistory: number[] = [];
-  const stopper = validation && new EarlyStopping(validation, settings.patience);
-  const solve = (path: Path, wanted: number): Promise<StopReason> =>
+  const stopper = validation && new EarlyStopping<Coefficients>(validation, settings.patience);
+  const run = (path: Path, tolerance: number, maxIterations = Infinity): Promise<StopReason> =>
     path.solve({
       penalty: problem.penalty,
       holdsOut: false,
-      tolerance: wanted,
-      ofOverfit: settings.ofOverfit,
-      iterations: iterations - lossHistory.length,
+      tolerance,
+      ofOverfit,
+      confirms,
+      iterations: Math.min(maxIterations, iterations - lossHistory.length),
       afterIteration(value) {
         const iteration = lossHistory.push(value);
         listener?.({ iteration, iterations, loss: value, threads: path.threads });
         return stopper?.shouldStop(coefficientsOf(problem, path));
       },
     });
-  const isStochastic = first.solver === 'sgd' || first.solver === 'sdca';
-  const isWarmUp = isStochastic && tolerance < STOCHASTIC_TOLERANCE.least;
-  let path = first;
-  let stopReason = await solve(first, isWarmUp ? STOCHASTIC_TOLERANCE.most : tolerance);
-  if (isWarmUp) stopReason = 'maxIterations';
-  if (isStochastic && stopReason === 'maxIterations' && lossHistory.length < iterations) {
-    [path] = await lbfgsPaths(problem, first.weights(), null, settings);
-    stopReason = await solve(path, Math.min(tolerance, noiseTolerance(problem, false)));
+
+  let [path, { solver, reason }] = [first, plan];
+  let stopReason = await run(path, handOver?.tolerance ?? plan.tolerance, handOver?.passes);
+  if (handOver && handOver.tolerance > plan.tolerance) stopReason = 'maxIterations';
+  if (handOver && stopReason === 'maxIterations' && lossHistory.length < iterations) {
+    reason = `${solver} made the first ${lossHistory.length} passes, since ${reason}, but could not meet the tolerance`;
+    solver = 'l-bfgs';
+    [path] = await batchPaths(problem, first.weights(), null, { ...settings, ...plan.batch });
+    stopReason = await run(path, plan.batch.tolerance);
   }
   settings.signal?.throwIfAborted();
   const training = {
-    solver: path === first ? first.solver : `${first.solver}+${path.solver}`,
+    solver,
+    solverReason: reason,
     iterations: lossHistory.length,
     lossHistory,
     converged: stopReason === 'converged',
     stopReason,
     ...(stopper && { validationLossHistory: stopper.history }),
   };
-  return { best: stopper?.best ?? coefficientsOf(problem, path), training };
+  return { coefficients: stopper?.best ?? coefficientsOf(problem, path), training };
 }

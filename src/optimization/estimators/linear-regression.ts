@@ -1,6 +1,6 @@
 import { check, checkNoSurplus } from '../../base/checks';
 import type { TrainingData } from '../../features/encode-table';
-import { squared } from '../gradients/squared';
+import { squared } from '../../loss/squared';
 import { LinearRegressionModel } from '../model/linear-regression-model';
 import { FIT_ADVICE, LinearEstimator } from './estimator';
 import { fitRegression } from './regression';
@@ -30,7 +30,7 @@ export class LinearRegression extends LinearEstimator {
   /** Trains a model. */
   async fit(data: TrainingData, ...surplus: never[]): Promise<LinearRegressionModel> {
     checkNoSurplus('fit', surplus, FIT_ADVICE);
-    const kind = { loss: squared, Model: LinearRegressionModel, family: 'gaussian' } as const;
+    const kind = { loss: squared, Model: LinearRegressionModel };
     return fitRegression(kind, data, this.initialModel, this.settings);
   }
 }

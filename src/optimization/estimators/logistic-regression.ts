@@ -2,13 +2,12 @@ import { check, checkNoSurplus } from '../../base/checks';
 import { sortLabels } from '../../base/labels';
 import type { Label } from '../../core';
 import type { TrainingData } from '../../features/encode-table';
-import { logistic } from '../gradients/logistic';
-import { softmax } from '../gradients/softmax';
+import { logistic } from '../../loss/logistic';
+import { softmax } from '../../loss/softmax';
 import { LogisticRegressionModel } from '../model/logistic-regression-model';
-import { giveUp } from '../model/weights-array';
-import { checkNotMeasured, classesIn } from '../problem/labels';
-import { checkClassWeights, weightFactors } from './class-weights';
-import type { CheckedClassWeights, ClassWeights } from './class-weights';
+import { checkNotMeasured, classesIn } from '../../supervised/training/labels';
+import { checkClassWeights, weightFactors } from '../../supervised/training/class-weights';
+import type { CheckedClassWeights, ClassWeights } from '../../supervised/training/class-weights';
 import { FIT_ADVICE, LinearEstimator } from './estimator';
 import { fitLinear } from './fit';
 import { readRowsFor } from './training-rows';
@@ -49,7 +48,7 @@ export class LogisticRegression extends LinearEstimator {
   ): Promise<LogisticRegressionModel<L>> {
     checkNoSurplus('fit', surplus, FIT_ADVICE);
     const { settings, initialModel: old, classWeights } = this;
-    const read = await readRowsFor(old, data, 'binomial', settings);
+    const read = await readRowsFor(old, data, logistic, settings);
     const { summary, encoding } = read;
     const classes = sortLabels([...new Set([...classesIn(summary), ...(old?.labels ?? [])])]);
     if (encoding) checkNotMeasured(classes, summary.rows, encoding.label);
@@ -57,16 +56,9 @@ export class LogisticRegression extends LinearEstimator {
     const [loss, blocks] = classes.length === 2 ? [logistic, 1] : [softmax, classes.length];
     const task = { loss, blocks, coding, regParam: undefined };
     const initial = old && { model: old, sources: sourcesIn(old, classes) };
-    const {
-      weights,
-      intercepts,
-      training,
-      settings: fitted,
-    } = await fitLinear(read, task, initial, settings);
-    const model = new LogisticRegressionModel(giveUp(weights), intercepts, {
-      labels: classes as L[],
-    });
-    return model.fitted(training, fitted).encodedBy(encoding, data);
+    const fit = await fitLinear(read, task, initial, settings);
+    const model = new LogisticRegressionModel(fit.coefficients, 0, { labels: classes as L[] });
+    return model.fitted(fit.training, fit.settings).encodedBy(encoding, data);
   }
 }
 

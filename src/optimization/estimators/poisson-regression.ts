@@ -1,6 +1,6 @@
 import { check, checkNoSurplus } from '../../base/checks';
 import type { TrainingData } from '../../features/encode-table';
-import { poisson } from '../gradients/poisson';
+import { poisson } from '../../loss/poisson';
 import { PoissonRegressionModel } from '../model/poisson-regression-model';
 import { FIT_ADVICE, LinearEstimator } from './estimator';
 import { fitRegression } from './regression';
@@ -22,7 +22,7 @@ export class PoissonRegression extends LinearEstimator {
   /** Trains a model. */
   async fit(data: TrainingData, ...surplus: never[]): Promise<PoissonRegressionModel> {
     checkNoSurplus('fit', surplus, FIT_ADVICE);
-    const kind = { loss: poisson, Model: PoissonRegressionModel, family: 'poisson' } as const;
+    const kind = { loss: poisson, Model: PoissonRegressionModel };
     return fitRegression(kind, data, this.initialModel, this.settings);
   }
 }

@@ -1,94 +1,80 @@
-// Which solver suits a problem's shape, and how near to the optimum it is worth going.
-import { MAX_SLOTS, rowsForMatrices } from '../batch/curvature';
-import { layOut } from '../problem/layout';
-import type { Problem } from '../problem/problem';
-import { WILD } from '../problem/scales';
+// Which solver takes a problem, and why. docs/linear-models.md has these rules as a table.
+import { SplashError } from '../../base/errors';
+import { FEW_FEATURES, MAX_NEWTON_FEATURES, newtonLimit } from '../batch/batch-plan';
+import { weightsIn, type Problem } from '../problem/problem';
+import { IMPLICIT_STEPS } from '../sdca/implicit-steps';
 
-/** Multiplications a pass: up to which every digit is cheap, and from which L-BFGS is slow. */
-export const WORK = { small: 2e5, large: 1.5e6 };
-/** Between passes, L-BFGS takes about this many multiplications for each weight. */
-const WORK_PER_WEIGHT = 20;
+export const SOLVER_SETTINGS = ['auto', 'newton', 'l-bfgs', 'sdca', 'sgd'] as const;
+export type SolverName = Exclude<(typeof SOLVER_SETTINGS)[number], 'auto'>;
 
 /** With more rows for each weight, a dual step on one row undoes too much of the others'. */
-const ROWS_PER_WEIGHT = 4;
+const MAX_WIDE_ROWS_PER_WEIGHT = 4;
+/** With fewer values in a row, for all classes together, a pass of L-BFGS is several times cheaper than SGD's. */
+const MIN_LONG_ROW_VALUES = 128;
 
-/** The number of weights that some row bears on. */
-function weightsIn({ summary, blocks }: Problem): number {
-  return blocks * summary.usedFeatures;
+/** What counts beside the problem's shape. */
+export interface Circumstances {
+  solver: SolverName | 'auto';
+  hasInitialModel: boolean;
+  hasValidation: boolean;
+  hasOutliers: boolean;
 }
 
-/** The rows outside the largest class, for each weight. */
-export function evidenceOf(problem: Problem): number {
-  const { rows, classWeights, totalWeight } = problem.summary;
-  const largest = [...classWeights.values()].reduce((a, b) => Math.max(a, b));
-  return (rows * (1 - largest / totalWeight)) / weightsIn(problem);
+export interface Choice {
+  solver: SolverName;
+  reason: string;
 }
 
-/** A sample has at least so many rows and so much evidence, and is worth taking at these thinnings. */
-const SAMPLE = { rows: 4000, evidence: 8, thinning: { least: 4, most: 32 } };
+/** Only the kind of the problem's penalty counts, and not its strength. */
+export function chooseSolver(problem: Problem, given: Circumstances): Choice {
+  const { solver, hasInitialModel, hasValidation } = given;
+  if (solver !== 'auto') {
+    const obstacle = obstacleTo(solver, problem, given);
+    if (obstacle === null) return { solver, reason: 'it was asked for' };
+    throw new SplashError(
+      `the solver '${solver}' ${obstacle}; choose 'l-bfgs' or 'auto' with the option solver`,
+    );
+  }
+  const { rows, entries, usedFeatures: features } = problem.summary;
+  const weights = weightsIn(problem);
+  const isWide = rows <= MAX_WIDE_ROWS_PER_WEIGHT * weights;
+  const rowValues = Math.round((entries * problem.blocks) / rows);
+  const stochastic = isWide ? 'sdca' : 'sgd';
+  // A stochastic solver's noise would undo a good start, and hide the point at which to stop early.
+  const obstacle =
+    hasInitialModel || hasValidation
+      ? `does not suit ${hasInitialModel ? 'an initial model' : 'validation data'}`
+      : obstacleTo(stochastic, problem, given);
 
-/** Newton's long first steps need only one row in so many. Least squares takes just one step. */
-export function thinningOf(problem: Problem): number {
-  const { data, summary, loss } = problem;
-  const { least, most } = SAMPLE.thinning;
-  const thinning = Math.min(summary.rows / SAMPLE.rows, evidenceOf(problem) / SAMPLE.evidence);
-  if (thinning < least || !loss.curvature || summary.wildness > WILD) return 1;
-  // Blocks of a sorted file are no fair sample.
-  return data.numPartitions === 1 || summary.hasAlikePartitions
-    ? Math.min(most, Math.floor(thinning))
-    : 1;
+  if (isWide && features > FEW_FEATURES.softmax && !obstacle)
+    return { solver: 'sdca', reason: `the data is wide: ${rows} rows for ${weights} weights` };
+  if (features <= newtonLimit(problem))
+    return { solver: 'newton', reason: `the features are few: ${features}` };
+  const tooMany = `${features} features are too many for newton`;
+  if (rowValues >= MIN_LONG_ROW_VALUES && !obstacle)
+    return { solver: 'sgd', reason: `${tooMany}, and the rows are long` };
+  if (problem.penalty.l1 > 0) return { solver: 'l-bfgs', reason: 'the penalty has an L1 part' };
+  const other = obstacle ? `${stochastic} ${obstacle}` : 'the rows are too short for sgd';
+  return { solver: 'l-bfgs', reason: `${tooMany}, and ${other}` };
 }
 
-/** The multiplications in an iteration of L-BFGS. */
-export function workOf(problem: Problem): number {
-  const { summary, blocks } = problem;
-  return (summary.entries + summary.rows) * blocks + WORK_PER_WEIGHT * weightsIn(problem);
-}
-
-export type Solver = 'l-bfgs' | 'sdca' | 'sgd';
-
-/**
- * L-BFGS, unless there are too many features for it to know their correlations. The stochastic solvers are
- * poor with an L1 penalty, with a wild cell, or where many weights fit equally well.
- */
-export function solverFor(problem: Problem): Solver {
-  const { loss, penalty, summary } = problem;
-  const { rows, numFeatures } = summary;
-  if (penalty.l1 > 0 || (penalty.l2 === 0 && rows < 2 * numFeatures)) return 'l-bfgs';
-  if (workOf(problem) <= WORK.small || summary.wildness > WILD || hasMatrices(problem))
-    return 'l-bfgs';
-  const isWide = rows <= ROWS_PER_WEIGHT * weightsIn(problem);
-  if (isWide && loss.implicitAt && penalty.l2 > 0) return 'sdca';
-  return workOf(problem) > WORK.large ? 'sgd' : 'l-bfgs';
-}
-
-function hasMatrices(problem: Problem): boolean {
-  if (problem.summary.usedFeatures > MAX_SLOTS) return false;
-  return rowsForMatrices(problem, layOut(problem, 'f64', true)) > 0;
-}
-
-/** What a stochastic solver can be asked for. Below, it only brings L-BFGS near. */
-export const STOCHASTIC_TOLERANCE = { least: 5e-3, most: 2e-2 };
-const LBFGS_TOLERANCE = { least: 1e-4, most: 1e-3, whereCheap: 1e-9 };
-/** The part of the sampling noise that a fit may leave. */
-const OF_NOISE = 0.15;
-
-/**
- * The chance of which rows were drawn puts a fit about weights / rows above the best, as a part of the
- * objective. What is small beside that, no held-out row can see.
- */
-export function noiseOf(problem: Problem): number {
-  return OF_NOISE * Math.min(1, weightsIn(problem) / problem.summary.sampleSize);
-}
-
-export function noiseTolerance(problem: Problem, isStochastic: boolean): number {
-  if (workOf(problem) <= WORK.small && hasMatrices(problem)) return LBFGS_TOLERANCE.whereCheap;
-  const { least, most } = isStochastic ? STOCHASTIC_TOLERANCE : LBFGS_TOLERANCE;
-  if (isStochastic && workOf(problem) <= WORK.large) return least;
-  return Math.min(most, Math.max(least, noiseOf(problem)));
-}
-
-/** For weights that will be compared with those of R, statsmodels or Spark. */
-export function exactTolerance(isLarge: boolean): number {
-  return isLarge ? 1e-9 : 1e-14;
+/** Completes "the solver …", or is null if the solver can take the problem. */
+function obstacleTo(
+  solver: SolverName,
+  problem: Problem,
+  { hasInitialModel, hasOutliers }: Circumstances,
+): string | null {
+  const { summary, loss, blocks, penalty } = problem;
+  if (solver === 'newton' && summary.usedFeatures > MAX_NEWTON_FEATURES)
+    return `takes at most ${MAX_NEWTON_FEATURES} features, and the data has ${summary.usedFeatures}`;
+  if (solver === 'newton' && penalty.l1 > 0 && blocks > 1)
+    return 'takes no L1 penalty with more than two classes';
+  if (solver === 'newton' || solver === 'l-bfgs') return null;
+  if (penalty.l1 > 0) return 'takes no L1 penalty';
+  if (hasOutliers && loss.curvature && !loss.hasClasses)
+    return 'cannot fit counts if a feature has outliers';
+  if (solver === 'sgd') return null;
+  if (!IMPLICIT_STEPS.has(loss)) return 'takes only logistic and linear regression';
+  if (penalty.l2 === 0) return 'needs an L2 penalty, and regParam is 0';
+  return hasInitialModel ? 'cannot start from an initial model' : null;
 }

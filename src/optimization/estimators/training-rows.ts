@@ -1,16 +1,18 @@
 // An estimator's rows, and the weights that an initial model gives them.
 import { SplashError } from '../../base/errors';
 import { withContext, type Label } from '../../core';
-import type { Family } from '../../features/auto/target';
 import { encodeAuto, encodeData, type TrainingData } from '../../features/encode-table';
 import { isAuto, type Encoding } from '../../features/encoding/encoding';
 import type { PackedRows } from '../../linalg/packed-rows';
+import type { Loss } from '../../loss/loss';
+import { vectorsOf } from '../../supervised/kind/predict-all';
+import type { LabelCoding } from '../../supervised/training/labels';
+import { readRows, type SummarizedRows } from '../../supervised/training/rows';
 import type { LinearModel } from '../model/linear-model';
-import type { LabelCoding } from '../problem/labels';
-import { readRows, type Problem } from '../problem/problem';
+import { type Problem } from '../problem/problem';
 import type { EstimatorSettings } from './estimator';
 
-export interface TrainingRows extends Awaited<ReturnType<typeof readRows>> {
+export interface TrainingRows extends SummarizedRows {
   encoding: Encoding | null;
   /** The λ that auto features call for, and whether it is only where a search should start. */
   proposed: { regParam: number; isGuess: boolean } | null;
@@ -20,11 +22,11 @@ export interface TrainingRows extends Awaited<ReturnType<typeof readRows>> {
 export async function readRowsFor(
   model: LinearModel<Label> | undefined,
   data: TrainingData,
-  family: Family,
+  loss: Loss,
   { features, seed, signal }: EstimatorSettings,
 ): Promise<TrainingRows> {
   if (model === undefined) {
-    const auto = features === 'auto' ? await encodeAuto(data, { family, seed }, signal) : null;
+    const auto = features === 'auto' ? await encodeAuto(data, { loss, seed }, signal) : null;
     const { data: vectors, encoding } = auto ?? (await encodeData(data, null, signal));
     return { ...(await readRows(vectors, signal)), encoding, proposed: auto };
   }
@@ -32,7 +34,7 @@ export async function readRowsFor(
   const own = encoding && isAuto(encoding) ? 'auto' : 'plain';
   if ((features ?? own) !== own)
     throw new SplashError(`the initial model has ${own} features, not ${features} ones`);
-  let read = await readRows(await model.vectorsOf(data), signal);
+  let read = await readRows(await vectorsOf(model, data), signal);
   if (numFeatures !== read.summary.numFeatures)
     read = await readRows(read.rows.mapRows(withContext(numFeatures, widenRows)), signal);
   return { ...read, encoding, proposed: null };
@@ -46,21 +48,18 @@ export function widenRows(size: number, rows: PackedRows): PackedRows {
   );
 }
 
+export interface Task {
+  loss: Loss;
+  blocks: number;
+  coding: LabelCoding;
+  /** The default, or undefined to search for it. */
+  regParam: number | undefined;
+}
+
 export interface Initial {
   model: LinearModel<Label>;
   /** For each block of the fit, its own in the model, or −1. */
   sources: number[];
-}
-
-/** The best constant prediction of the classes, if there are any. */
-export function constantMargins(
-  { summary, blocks }: Problem,
-  { classes, factors }: LabelCoding,
-): number[] {
-  const logs = (classes ?? []).map((label, k) =>
-    Math.log1p((summary.classWeights.get(label) ?? 0) * (factors?.[k] ?? 1)),
-  );
-  return logs.slice(-blocks).map((log) => log - logs[0]);
 }
 
 /**
@@ -68,16 +67,18 @@ export function constantMargins(
  * from the best constant prediction of the classes.
  */
 export function startOf(
-  problem: Problem,
-  coding: LabelCoding,
+  { summary, blocks, intercept }: Problem,
+  { classes, factors }: LabelCoding,
   initial: Initial | undefined,
 ): Float64Array {
-  const { summary, blocks, intercept } = problem;
   const size = summary.numFeatures + Number(intercept !== null);
   const weights = new Float64Array(blocks * size);
-  let intercepts = constantMargins(problem, coding);
+  const logs = (classes ?? []).map((label, k) =>
+    Math.log1p((summary.classWeights.get(label) ?? 0) * (factors?.[k] ?? 1)),
+  );
+  let intercepts = logs.slice(-blocks).map((log) => log - logs[0]);
   if (initial) {
-    const old = initial.model.coefficients;
+    const old = initial.model.scorer;
     intercepts = initial.sources.map((source) => old.intercepts[source] ?? 0);
     initial.sources.forEach((source, block) => {
       if (source < 0) return;

@@ -1,7 +1,7 @@
 import type { ArenaRow, ElementFunction, SharedVariableSet, Thread } from '../../core';
 import type { FloatType } from '../../linalg/typed-arrays';
-import type { Loss } from '../gradients/loss';
-import { tempered } from '../problem/folds';
+import type { Loss } from '../../loss/loss';
+import { clippedLoss } from '../../supervised/training/folds';
 import type { Shape } from '../problem/weights';
 import { linearKernels } from './linear';
 
@@ -23,6 +23,6 @@ export function rowLoss(
     if (ofHeldOut && row.weight >= 0) return 0;
     margins(v, row.values, row.indices, row.indexCount);
     const value = loss.at(perBlock, shape.blocks, row.label);
-    return Math.abs(row.weight) * (ofHeldOut ? tempered(value) : value);
+    return Math.abs(row.weight) * (ofHeldOut ? clippedLoss(value) : value);
   };
 }

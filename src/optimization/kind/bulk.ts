@@ -1,14 +1,4 @@
-import { LINEAR_BULK } from '../model/bulk';
+import { LINEAR_BULK } from '../model/linear-model';
 import { estimatesOf } from './estimates';
-import { classifierMetrics, regressionMetrics } from './evaluate';
-import { predictAll, probabilitiesOfAll, scoreAll, vectorsOf } from './predict-all';
 
-LINEAR_BULK.provide({
-  vectorsOf,
-  scoreAll,
-  predictAll,
-  probabilitiesOfAll,
-  estimatesOf,
-  classifierMetrics,
-  regressionMetrics,
-});
+LINEAR_BULK.provide({ estimatesOf });

@@ -12,10 +12,11 @@ import { factorize, solveFactored } from '../../linalg/cholesky';
 import { addScaled, inner } from '../../linalg/dense';
 import { rowVector, type PackedRows } from '../../linalg/packed-rows';
 import { sumOf } from '../../linalg/sum';
-import type { Data, Estimate, Likelihood } from '../model/bulk';
-import type { Coefficients } from '../model/margins';
+import type { Data } from '../../supervised/model/supervised-model';
+import { Coefficients } from '../model/coefficients';
+import type { Estimate, Likelihood } from '../model/linear-model';
 import { addInformation, sumInformation, type Information, type Question } from './information';
-import { vectorsOf } from './predict-all';
+import { vectorsOf } from '../../supervised/kind/predict-all';
 
 const NEWTON_STEPS = 8;
 /** A feature of which the earlier ones explain all but this part depends on them. */
@@ -24,7 +25,7 @@ const DEPENDENT = 1e-11;
 const DECREMENT = { far: 1e-2, near: 1e-14 };
 
 export async function estimatesOf(model: Likelihood, data: Data): Promise<Estimate[]> {
-  const coefficients = againstFirstClass(model.coefficients);
+  const coefficients = againstFirstClass(model.scorer);
   checkSummable(model, coefficients);
   const vectors = toDataset(await vectorsOf(model, data));
   const hasIntercept = model.settings.fitIntercept !== false;
@@ -96,13 +97,11 @@ function checkSummable({ settings }: Likelihood, { weights, intercepts }: Coeffi
 
 /** Softmax is the same with one block taken off all, which leaves the first class no parameters. */
 function againstFirstClass({ weights, intercepts, size }: Coefficients): Coefficients {
-  if (intercepts.length === 1)
-    return { weights: weights.slice(), intercepts: intercepts.slice(), size };
-  return {
-    weights: weights.slice(size).map((weight, at) => weight - weights[at % size]),
-    intercepts: intercepts.slice(1).map((intercept) => intercept - intercepts[0]),
-    size,
-  };
+  if (intercepts.length === 1) return new Coefficients(weights.slice(), intercepts.slice());
+  return new Coefficients(
+    weights.slice(size).map((weight, at) => weight - weights[at % size]),
+    intercepts.slice(1).map((intercept) => intercept - intercepts[0]),
+  );
 }
 
 async function firstRowOf(vectors: Dataset<unknown>, size: number): Promise<number[]> {

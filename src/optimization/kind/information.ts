@@ -6,8 +6,9 @@ import { SplashError, show } from '../../base/errors';
 import type { Label } from '../../core';
 import { rowVector, type PackedRows } from '../../linalg/packed-rows';
 import type { Vector } from '../../linalg/vector';
-import type { Likelihood } from '../model/bulk';
-import { forEachScored, scoreRows, type Coefficients } from '../model/margins';
+import { forEachScored, scoreRows } from '../../supervised/model/scorer';
+import type { Coefficients } from '../model/coefficients';
+import type { Likelihood } from '../model/linear-model';
 
 export interface Question {
   model: Likelihood;

@@ -1,73 +1,95 @@
 // The descriptors of the linear family.
 import { SplashError } from '../../base/errors';
 import type { Label } from '../../core';
-import { keepingVectors, type TrainingData } from '../../features/encode-table';
+import type { TrainingData } from '../../features/encode-table';
+import type { Flag } from '../../model/flags';
 import { ON_DATASETS, type Kind, type Recipe } from '../../model/kind';
 import type { Model } from '../../model/model';
-import type { ClassWeights } from '../estimators/class-weights';
+import {
+  CLASS_WEIGHTS_FLAG,
+  SUPERVISED_FLAGS,
+  THRESHOLD_FLAG,
+  withClassWeights,
+  type SupervisedFlags,
+} from '../../supervised/kind/flags';
+import { SUPERVISED } from '../../supervised/kind/kind';
+import { classRemarks, taskOf } from '../../supervised/kind/task';
 import type { LinearEstimator } from '../estimators/estimator';
 import { LinearRegression } from '../estimators/linear-regression';
 import { LogisticRegression } from '../estimators/logistic-regression';
 import { PoissonRegression } from '../estimators/poisson-regression';
-import { readClassifier } from '../model/linear-classifier';
+import { SOLVER_SETTINGS, type SolverName } from '../estimators/solver-choice';
+import { readClassifier, type LinearClassifier } from '../model/linear-classifier';
 import { LinearRegressionModel } from '../model/linear-regression-model';
 import { LogisticRegressionModel } from '../model/logistic-regression-model';
 import { PoissonRegressionModel } from '../model/poisson-regression-model';
-import { readRegression } from '../model/regression-model';
+import { readRegression, type RegressionModel } from '../model/regression-model';
 import { SVMModel } from '../model/svm-model';
 import { SVM } from '../svm/svm';
-import { classRemarks, featureRemarks, taskOf } from './auto';
-import { CLASSIFICATION } from './classification';
-import { effectListing } from './effects';
-import {
-  CLASS_WEIGHTS_FLAG,
-  FEATURES_FLAG,
-  LINEAR_FLAGS,
-  THRESHOLD_FLAG,
-  classWeightsOf,
-  type LinearFlags,
-} from './flags';
-import { predict } from './predict';
-import { readData } from './read-data';
-import { REGRESSION } from './regression';
+import { CLASSIFICATION } from '../../supervised/kind/classification';
+import { REGRESSION } from '../../supervised/kind/regression';
+import { featureRemarks } from './remarks';
+import { strongestListing, weightSections } from './strongest';
+
+interface LinearFlags extends SupervisedFlags {
+  features?: 'plain' | 'auto';
+  solver?: SolverName | 'auto';
+}
 
 type LinearKind<M extends Model> = Kind<M, TrainingData, LinearFlags>;
 
-const LINEAR = {
-  ...ON_DATASETS,
-  flags: LINEAR_FLAGS,
-  readData: async (...given: Parameters<typeof readData>) =>
-    keepingVectors(await readData(...given)),
-  holdOut: (...given: Parameters<typeof ON_DATASETS.holdOut>) =>
-    ON_DATASETS.holdOut(...given).map(keepingVectors),
-  predict,
-  highlights: effectListing,
+const FEATURES_FLAG: Flag = {
+  usage: '--features <WORD>',
+  help: 'auto adds curves, the parts of dates, words and pairs of columns',
+  value: ['plain', 'auto'],
 };
 
-function configured<T extends { setRegParam(reg: number): T }>(
+const SOLVER_FLAG: Flag = {
+  usage: '--solver <NAME>',
+  help: "the solver (default: auto, by the data's shape)",
+  value: SOLVER_SETTINGS,
+};
+
+const ESTIMATOR_FLAGS = [...SUPERVISED_FLAGS, FEATURES_FLAG, SOLVER_FLAG];
+const CLASS_FLAGS = [THRESHOLD_FLAG, CLASS_WEIGHTS_FLAG];
+
+const LINEAR_CLASSIFIER = {
+  ...SUPERVISED,
+  ...CLASSIFICATION,
+  highlights: strongestListing,
+  sections: async (model: LinearClassifier<Label>, data: TrainingData) => [
+    ...(await CLASSIFICATION.sections(model, data)),
+    ...(await weightSections(model, data)),
+  ],
+};
+
+const LINEAR_REGRESSOR = {
+  ...SUPERVISED,
+  ...REGRESSION,
+  flags: ESTIMATOR_FLAGS,
+  remarks: featureRemarks,
+  highlights: strongestListing,
+  sections: async (model: RegressionModel, data: TrainingData) => [
+    ...(await REGRESSION.sections(model, data)),
+    ...(await weightSections(model, data)),
+  ],
+};
+
+function withPenalty<T extends { setRegParam(reg: number): T }>(
   trainer: T,
   { reg }: LinearFlags,
 ): T {
   return reg === undefined ? trainer : trainer.setRegParam(reg);
 }
 
-function weighed<T extends { setClassWeights(weights: ClassWeights): T }>(
-  trainer: T,
-  { classWeights }: LinearFlags,
-): T {
-  return classWeights ? trainer.setClassWeights(classWeightsOf(classWeights)) : trainer;
-}
-
-/** For the kinds that can have auto features. */
-const ESTIMATED = { ...LINEAR, flags: [...LINEAR_FLAGS, FEATURES_FLAG], remarks: featureRemarks };
-
 function estimator<T extends LinearEstimator>(trainer: T, flags: LinearFlags): T {
-  return configured(trainer, flags).setFeatures(flags.features ?? 'plain');
+  return withPenalty(trainer, flags)
+    .setFeatures(flags.features ?? 'plain')
+    .setSolver(flags.solver ?? 'auto');
 }
 
 export const logisticKind: LinearKind<LogisticRegressionModel<Label>> = {
-  ...ESTIMATED,
-  ...CLASSIFICATION,
+  ...LINEAR_CLASSIFIER,
   kind: 'logistic',
   title: 'Logistic regression',
   remarks: (model, data, rows) => [
@@ -75,24 +97,23 @@ export const logisticKind: LinearKind<LogisticRegressionModel<Label>> = {
     ...featureRemarks(model, data, rows),
   ],
   read: (file) => readClassifier(LogisticRegressionModel<Label>, file),
-  flags: [...ESTIMATED.flags, THRESHOLD_FLAG, CLASS_WEIGHTS_FLAG],
-  trainer: async (flags) => weighed(estimator(new LogisticRegression(), flags), flags),
+  flags: [...ESTIMATOR_FLAGS, ...CLASS_FLAGS],
+  trainer: async (flags) => withClassWeights(estimator(new LogisticRegression(), flags), flags),
 };
 
 export const svmKind: LinearKind<SVMModel<Label>> = {
-  ...LINEAR,
-  ...CLASSIFICATION,
+  ...LINEAR_CLASSIFIER,
   kind: 'svm',
   title: 'Support vector machine',
   remarks: (model, _data, rows) => classRemarks(model, rows),
   read: (file) => readClassifier(SVMModel<Label>, file),
-  flags: [...LINEAR_FLAGS, THRESHOLD_FLAG, CLASS_WEIGHTS_FLAG],
-  trainer: async (flags) => weighed(configured(new SVM().setFitIntercept(true), flags), flags),
+  flags: [...SUPERVISED_FLAGS, ...CLASS_FLAGS],
+  trainer: async (flags) =>
+    withClassWeights(withPenalty(new SVM().setFitIntercept(true), flags), flags),
 };
 
 export const linearKind: LinearKind<LinearRegressionModel> = {
-  ...ESTIMATED,
-  ...REGRESSION,
+  ...LINEAR_REGRESSOR,
   kind: 'linear',
   title: 'Linear regression',
   read: (file) => readRegression(LinearRegressionModel, file),
@@ -100,8 +121,7 @@ export const linearKind: LinearKind<LinearRegressionModel> = {
 };
 
 export const poissonKind: LinearKind<PoissonRegressionModel> = {
-  ...ESTIMATED,
-  ...REGRESSION,
+  ...LINEAR_REGRESSOR,
   kind: 'poisson',
   title: 'Poisson regression',
   read: (file) => readRegression(PoissonRegressionModel, file),
@@ -110,10 +130,10 @@ export const poissonKind: LinearKind<PoissonRegressionModel> = {
 
 export const autoRecipe: Recipe<TrainingData, LinearFlags> = {
   ...ON_DATASETS,
-  holdOut: LINEAR.holdOut,
+  holdOut: SUPERVISED.holdOut,
   kind: 'auto',
   flags: logisticKind.flags,
-  readData: (path, flags) => LINEAR.readData(path, flags),
+  readData: (path, flags) => SUPERVISED.readData(path, flags),
   async trainer(flags, data) {
     const { isClasses, isTable, sentence } = await taskOf(data, flags.signal);
     flags.tell(sentence);

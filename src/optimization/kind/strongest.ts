@@ -1,11 +1,28 @@
+// What there is to see in a linear model's weights.
 import type { Label } from '../../core';
 import type { TrainingData } from '../../features/encode-table';
-import { featureNamesOf } from '../../features/encoding/encoding';
+import {
+  featureNamesOf,
+  isAuto,
+  termsOf,
+  wordsOf,
+  type Encoding,
+} from '../../features/encoding/encoding';
 import type { Listing, Section } from '../../model/presentation';
-import { LinearClassifier } from '../model/linear-classifier';
+import {
+  blockLabels,
+  columnListing,
+  columnSections,
+  titleOf,
+  towardOf,
+} from '../../supervised/kind/effects';
+import { vectorsOf } from '../../supervised/kind/predict-all';
+import { Classifier } from '../../supervised/model/classifier';
+import { readRows } from '../../supervised/training/rows';
+import { columnSpread } from '../../supervised/training/summary';
 import type { LinearModel } from '../model/linear-model';
-import { readRows } from '../problem/problem';
-import { columnSpread } from '../problem/summary';
+
+const MAX_WORDS = 10;
 
 interface StrongFeature {
   name: string;
@@ -20,8 +37,8 @@ async function strongestFeatures(
   data: TrainingData,
   n: number,
 ): Promise<StrongFeature[]> {
-  const { summary } = await readRows(await model.vectorsOf(data), undefined);
-  const { weights, intercepts, size } = model.coefficients;
+  const { summary } = await readRows(await vectorsOf(model, data), undefined);
+  const { weights, intercepts, size } = model.scorer;
   const found: { j: number; block: number; effect: number }[] = [];
   for (let j = 0; j < Math.min(size, summary.numFeatures); j++) {
     let block = 0;
@@ -38,21 +55,17 @@ async function strongestFeatures(
   return found.map(({ j, block, effect }) => {
     const name = names?.[j] ?? `feature ${j + Number(model.settings.indexBase ?? 0)}`;
     const target =
-      model instanceof LinearClassifier && intercepts.length > 1 ? ` → ${model.labels[block]}` : '';
+      model instanceof Classifier && intercepts.length > 1 ? ` → ${model.labels[block]}` : '';
     return { name: name + target, weight: weights[block * size + j], effect };
   });
 }
 
-/** A sentence that names the positive class, if there are two. */
-export function towardOf(model: LinearModel<Label>, start: string, end = '.'): string {
-  const hasTwo = model instanceof LinearClassifier && model.intercepts.length === 1;
-  return hasTwo ? `${start} ${model.labels[1]}${end}` : '';
-}
-
+/** An auto encoding has many features to a column, which tell nothing one by one. */
 export async function strongestListing(
   model: LinearModel<Label>,
   data: TrainingData,
 ): Promise<Listing> {
+  if (model.encoding && isAuto(model.encoding)) return columnListing(model, data);
   const features = await strongestFeatures(model, data, 10);
   const toward = towardOf(model, ' (a positive weight speaks for', ')');
   return {
@@ -64,10 +77,22 @@ export async function strongestListing(
   };
 }
 
-export async function strongestSection(
+export async function weightSections(
   model: LinearModel<Label>,
   data: TrainingData,
-): Promise<Section> {
+): Promise<Section[]> {
+  const { encoding } = model;
+  const strongest = encoding && isAuto(encoding) ? [] : [await strongestSection(model, data)];
+  if (!encoding) return strongest;
+  const partnersOf = (name: string): string[] => {
+    const all = termsOf(encoding).flatMap(({ columns }) => (columns.includes(name) ? columns : []));
+    return [...new Set(all)].filter((other) => other !== name);
+  };
+  const columns = await columnSections(model, data, partnersOf);
+  return [...strongest, ...columns, ...wordSections(model, encoding)];
+}
+
+async function strongestSection(model: LinearModel<Label>, data: TrainingData): Promise<Section> {
   const features = await strongestFeatures(model, data, 15);
   const toward = towardOf(model, ' Blue speaks for');
   return {
@@ -77,4 +102,24 @@ export async function strongestSection(
       bars: features.map(({ name, effect, weight }) => ({ name, value: effect, shown: weight })),
     },
   };
+}
+
+function wordSections(model: LinearModel<Label>, encoding: Encoding): Section[] {
+  const { weights, size } = model.scorer;
+  const cards = blockLabels(model).flatMap((label, k) => {
+    const words = wordsOf(encoding, weights.subarray(k * size, (k + 1) * size));
+    words.sort((a, b) => b.weight - a.weight);
+    return [...new Set(words.map(({ column }) => column))].map((column) => {
+      const own = words.filter((word) => word.column === column);
+      const highest = own.filter(({ weight }) => weight > 0).slice(0, MAX_WORDS);
+      const lowest = own.filter(({ weight }) => weight < 0).slice(-MAX_WORDS);
+      const shown = label === undefined ? [...highest, ...lowest] : highest;
+      const bars = shown.map(({ word, weight }) => ({ name: word, value: weight }));
+      return { title: titleOf({ column, label }), figure: { bars } };
+    });
+  });
+  const note = `The weights of words and of pairs of words.${towardOf(model, ' Blue speaks for')}`;
+  return cards.length > 0
+    ? [{ title: 'Strongest words', note, figure: { cards }, isWide: true }]
+    : [];
 }

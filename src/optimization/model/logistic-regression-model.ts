@@ -1,12 +1,12 @@
-import { check, checkNoSurplus } from '../../base/checks';
+import { checkNoSurplus } from '../../base/checks';
 import type { Dataset, Label } from '../../core';
 import type { TrainingData } from '../../features/encode-table';
 import type { Row } from '../../io/cells/values';
 import type { VectorLike } from '../../linalg/vector';
-import { isDataset } from '../../model/bulk';
-import { LINEAR_BULK, type Estimate } from './bulk';
-import { forRows } from './inputs';
-import { LinearClassifier, type ClassifierOptions } from './linear-classifier';
+import type { ClassifierOptions } from '../../supervised/model/classifier';
+import { Coefficients } from './coefficients';
+import { LinearClassifier } from './linear-classifier';
+import { LINEAR_BULK, type Estimate } from './linear-model';
 
 /** Logistic regression on two classes, or softmax regression on more. Its score is a probability. */
 export class LogisticRegressionModel<L extends Label = number> extends LinearClassifier<L> {
@@ -18,10 +18,17 @@ export class LogisticRegressionModel<L extends Label = number> extends LinearCla
    */
   constructor(
     weights: VectorLike,
+    intercept?: number | ArrayLike<number>,
+    options?: ClassifierOptions<L>,
+  );
+  /** @internal */
+  constructor(weights: Coefficients, intercept: 0, options: ClassifierOptions<L>);
+  constructor(
+    weights: VectorLike | Coefficients,
     intercept: number | ArrayLike<number> = 0,
     options: ClassifierOptions<L> = {},
   ) {
-    super(weights, intercept, options, 0.5);
+    super(Coefficients.of(weights, intercept), options, true);
   }
 
   /** Makes `predict` give the positive class's probability. The threshold is 0.5 until then. */
@@ -38,38 +45,12 @@ export class LogisticRegressionModel<L extends Label = number> extends LinearCla
   /** The same for an object whose type is an interface of raw values. */
   predictProbabilities(features: VectorLike | object): number[];
   predictProbabilities(input: object): unknown {
-    if (isDataset(input))
-      return LINEAR_BULK.neededBy('predictProbabilities on a Dataset').probabilitiesOfAll(
-        this,
-        input,
-      );
-    const ofOne = (row: object): number[] => this.probabilitiesFrom(this.margins(row));
-    return this.takesAsRows(input) ? forRows(input, ofOne) : ofOne(input);
+    return this.probabilitiesOf(input);
   }
 
   /** Each weight's standard error and p-value, for a fit without a penalty. `data` is what it was fitted on. */
   async summary(data: TrainingData | readonly object[], ...surplus: never[]): Promise<Estimate[]> {
     checkNoSurplus('summary', surplus);
     return LINEAR_BULK.neededBy('summary').estimatesOf(this, data);
-  }
-
-  /** @internal */
-  override probabilitiesFrom(margins: number[]): number[] {
-    if (margins.length === 1) return [this.scoreFrom(-margins[0]), this.scoreFrom(margins[0])];
-    const top = Math.max(...margins);
-    const odds = margins.map((margin) => (margin === top ? 1 : Math.exp(margin - top)));
-    const total = odds.reduce((sum, odd) => sum + odd);
-    return odds.map((odd) => odd / total);
-  }
-
-  /** @internal */
-  protected scoreFrom(margin: number): number {
-    return 1 / (1 + Math.exp(-margin));
-  }
-
-  /** @internal */
-  protected checkThreshold(threshold: number): number {
-    const holds = typeof threshold === 'number' && threshold >= 0 && threshold <= 1;
-    return check('threshold', threshold, holds, 'a number from 0 to 1');
   }
 }

@@ -1,7 +1,8 @@
-import { checkFinite } from '../../base/checks';
 import type { Label } from '../../core';
 import type { VectorLike } from '../../linalg/vector';
-import { LinearClassifier, type ClassifierOptions } from './linear-classifier';
+import type { ClassifierOptions } from '../../supervised/model/classifier';
+import { Coefficients } from './coefficients';
+import { LinearClassifier } from './linear-classifier';
 
 /** A linear support vector machine; with more than two classes, one for each against the rest. */
 export class SVMModel<L extends Label = number> extends LinearClassifier<L> {
@@ -13,24 +14,21 @@ export class SVMModel<L extends Label = number> extends LinearClassifier<L> {
    */
   constructor(
     weights: VectorLike,
+    intercept?: number | ArrayLike<number>,
+    options?: ClassifierOptions<L>,
+  );
+  /** @internal */
+  constructor(weights: Coefficients, intercept: 0, options: ClassifierOptions<L>);
+  constructor(
+    weights: VectorLike | Coefficients,
     intercept: number | ArrayLike<number> = 0,
     options: ClassifierOptions<L> = {},
   ) {
-    super(weights, intercept, options, 0);
+    super(Coefficients.of(weights, intercept), options, false);
   }
 
   /** Makes `predict` give the margin. The threshold is 0 until then. */
   clearThreshold(): SVMModel<number> {
     return this.withoutThreshold() as unknown as SVMModel<number>;
-  }
-
-  /** @internal */
-  protected scoreFrom(margin: number): number {
-    return margin;
-  }
-
-  /** @internal */
-  protected checkThreshold(threshold: number): number {
-    return checkFinite('threshold', threshold);
   }
 }

@@ -6,7 +6,7 @@
 import { sharedArray } from '../../linalg/typed-arrays';
 import { wrapDense, type Vector } from '../../linalg/vector';
 import { layOut } from './layout';
-import { meanSquaredNorm } from './moments';
+import { meanSquaredNorm } from './standardized';
 import type { Problem } from './problem';
 
 /** The map A. */

@@ -5,9 +5,9 @@
 // values. A row holds zⱼ = (xⱼ − meanⱼ) / scaleⱼ. Only the head is centred, so sparse rows stay sparse,
 // and only if some column is constant, since its weight must take up the shift.
 import { sharedArray, type FloatType } from '../../linalg/typed-arrays';
-import { OWN_UNITS, type Units } from '../gradients/loss';
+import { OWN_UNITS, type Units } from '../../loss/loss';
 import type { Problem } from './problem';
-import { columnSpread } from './summary';
+import { columnSpread } from '../../supervised/training/summary';
 
 export interface Layout extends Units {
   type: FloatType;
@@ -28,8 +28,8 @@ export interface Layout extends Units {
   constant: number;
 }
 
-/** From about this density on, a column costs less in the head than in the tail. */
-const HEAD_DENSITY = { f32: 0.2, f64: 0.4 };
+/** A column costs less in the head than in the tail if a SIMD vector of it has about so many non-zeros. */
+const MIN_NON_ZEROS_PER_VECTOR = 0.8;
 export const LANES = { f32: 4, f64: 2 };
 
 export function layOut(problem: Problem<unknown>, type: FloatType, standardize: boolean): Layout {
@@ -39,7 +39,8 @@ export function layOut(problem: Problem<unknown>, type: FloatType, standardize: 
   const inHead: number[] = [];
   let tail = 0;
   for (let j = 0; j < size; j++) {
-    if (j === numFeatures || nonZeros[j] >= HEAD_DENSITY[type] * rows) inHead.push(j);
+    if (j === numFeatures || nonZeros[j] >= (MIN_NON_ZEROS_PER_VECTOR / LANES[type]) * rows)
+      inHead.push(j);
     else if (nonZeros[j] > 0) tail++;
   }
   const head = Math.ceil(inHead.length / LANES[type]) * LANES[type];

@@ -2,14 +2,16 @@
 // each thread to see a fair sample. Where the partitions are such samples already, no row leaves its own.
 import type { Dataset } from '../../core';
 import type { LabeledPoint } from '../../linalg/vector';
+import { hasAlikePartitions } from './homogeneity';
 import type { Problem } from './problem';
 
 export function mixedRows(
-  { data, summary }: Pick<Problem, 'data' | 'summary'>,
+  problem: Pick<Problem, 'data' | 'summary'>,
   partitions: number,
   seed: number,
 ): Dataset<LabeledPoint> {
-  return summary.hasAlikePartitions && data.numPartitions === partitions
+  const { data } = problem;
+  return data.numPartitions === partitions && hasAlikePartitions(problem)
     ? data.shuffledWithin(seed)
     : data.repartition(partitions, { seed });
 }

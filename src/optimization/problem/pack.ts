@@ -14,7 +14,7 @@ import type { Layout } from './layout';
 /** Room for the tails is guessed from about this many rows. What stays unused takes no memory. */
 const SAMPLED_ROWS = 500;
 
-const AHEAD = 32;
+const PREFETCHED_ROWS = 32;
 /** Written so that the compiler keeps the reads. */
 const touched = new Float64Array(1);
 
@@ -25,7 +25,7 @@ export function packInLayout(layout: Layout, picked: PickedRows): PackedRows {
   const labels = sharedArray(Float64Array, count);
   const weights = sources.some((rows) => rows.weights) ? sharedArray(Float64Array, count) : null;
   for (let r = 0; r < count; r++) {
-    if (r % AHEAD === 0) touchRows(picked, r, Math.min(count, r + AHEAD));
+    if (r % PREFETCHED_ROWS === 0) touchRows(picked, r, Math.min(count, r + PREFETCHED_ROWS));
     const rows = sources[sourceOf[r]];
     const row = rowOf[r];
     const { data, offsets } = rows.values;

@@ -9,15 +9,16 @@ export interface Stage {
   holdsOut: boolean;
   /** Stop once what is left to gain is less than this part of the objective. */
   tolerance: number;
-  /** SDCA may stop early too, once what is left is less than this part of how much worse unseen rows fare. */
+  /** SDCA also stops once what is left is less than this part of how much worse unseen rows fare. */
   ofOverfit?: number;
+  /** Whether a stochastic solver must measure its last weights, and not trust the losses that it met on its way. */
+  confirms?: boolean;
   iterations: number;
   /** Called with the objective after each iteration. True stops. */
   afterIteration?: (value: number) => boolean | void | Promise<boolean | void>;
 }
 
 export interface Path {
-  solver: string;
   threads: number;
   /** Few passes hold the weights back as a penalty does: by so many steps of the way to weaker ones. */
   lag?: number;

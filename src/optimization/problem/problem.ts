@@ -1,17 +1,15 @@
 // What the solvers minimise: the weighted mean loss + Σⱼ (l2/2)·(pⱼwⱼ)² + l1·|pⱼwⱼ|.
 import { check } from '../../base/checks';
-import { SplashError } from '../../base/errors';
-import { toDataset, withContext, type Dataset, type Label } from '../../core';
+import type { Dataset, Label } from '../../core';
 import type { RunSettings } from '../../model/trainer';
-import { Runs, gatherRows } from '../../linalg/gather';
-import type { PackedRows } from '../../linalg/packed-rows';
 import type { LabeledPoint, VectorLike } from '../../linalg/vector';
 import { toFiniteArray } from '../../linalg/vectors';
-import { writtenCompute, type Gradient } from '../gradients/gradient';
-import { LinearGradient } from '../gradients/linear-gradient';
-import type { Loss } from '../gradients/loss';
-import { checkNumericLabels, classesIn, codingOf, encodeLabels, type LabelCoding } from './labels';
-import { summarize, type Summary } from './summary';
+import { writtenCompute, type Gradient } from '../../loss/gradient';
+import { LinearGradient } from '../../loss/linear-gradient';
+import type { Loss } from '../../loss/loss';
+import { checkNumericLabels, classesIn, codingOf } from '../../supervised/training/labels';
+import { encoded, readRows } from '../../supervised/training/rows';
+import type { Summary } from '../../supervised/training/summary';
 
 export interface Penalty {
   l2: number;
@@ -36,35 +34,6 @@ export interface Problem<L = Loss> {
 }
 
 export type AnyProblem = Problem | Problem<Gradient>;
-
-export function sameRows(rows: PackedRows): PackedRows {
-  if (rows.schema)
-    throw new SplashError('an optimizer takes vectors; to train on a table, use an estimator');
-  return rows;
-}
-
-/** Computes the data once, as packed rows, and sums it up. A row of weight 0 is no row. */
-export async function readRows(
-  data: Dataset<unknown> | readonly unknown[],
-  signal: AbortSignal | undefined,
-): Promise<{ rows: Dataset<unknown>; summary: Summary }> {
-  const given = toDataset(data);
-  const rows = given.isPacked ? given : given.mapRows(sameRows, 0).cache();
-  const summary = await summarize(rows, signal);
-  if (summary.weightless === 0) return { rows, summary };
-  const weighted = rows.mapRows(weightedRows, 0).cache();
-  return { rows: weighted, summary: await summarize(weighted, signal) };
-}
-
-export function weightedRows(rows: PackedRows): PackedRows {
-  const runs = new Runs(Math.ceil(rows.count / 2));
-  for (let row = 0; row < rows.count; row++) if (rows.weights?.[row] !== 0) runs.add(0, row, 1);
-  return { ...rows, ...gatherRows([rows], runs) };
-}
-
-export function encoded(rows: Dataset<unknown>, coding: LabelCoding): Dataset<LabeledPoint> {
-  return rows.mapRows(withContext(coding, encodeLabels), 0);
-}
 
 /** The problem that an optimizer's arguments pose. Only a built-in gradient becomes a linear loss. */
 export async function poseProblem(
@@ -107,6 +76,22 @@ export function checkGradient(gradient: Gradient): Gradient {
 
 export function isLinear(problem: AnyProblem): problem is Problem {
   return !('compute' in problem.loss);
+}
+
+/** The number of weights that some row bears on. */
+export function weightsIn({ summary, blocks }: Pick<Problem, 'summary' | 'blocks'>): number {
+  return blocks * summary.usedFeatures;
+}
+
+/**
+ * A tolerance, within a range, that no held-out row can tell from 0. The chance of which rows were drawn puts
+ * a fit about weights / rows above the best, as a part of the objective, and this is small beside that.
+ */
+export function samplingNoise(
+  problem: Pick<Problem, 'summary' | 'blocks'>,
+  { min, max }: { min: number; max: number },
+): number {
+  return Math.min(max, Math.max(min, (0.15 * weightsIn(problem)) / problem.summary.sampleSize));
 }
 
 /** The number of logical threads, and a number of partitions that they can share evenly. */

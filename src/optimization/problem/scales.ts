@@ -1,4 +1,4 @@
-// Each column's scale, for a penalty that depends neither on units and offsets nor on a few wild cells.
+// Each column's scale, for a penalty that depends neither on units and offsets nor on a few outliers.
 //
 // Most columns' scale is their standard deviation. Where nearly all rows have one value, as with a word
 // or a category, it is the size of the other values' distances from it, times the fourth root of their
@@ -7,73 +7,33 @@
 // where a long tail has inflated it, which a sample's quantiles tell.
 //
 // Many sparse columns of varying values are taken for the words of a text, which share their units.
-import type { PackedRows } from '../../linalg/packed-rows';
 import { sumOf } from '../../linalg/sum';
-
-/** Of each column's values that are not zero: their weight, mean and variance. */
-export interface Moments {
-  counts: Float64Array;
-  means: Float64Array;
-  variances: Float64Array;
-}
-
-/** Some rows' values that are not zero, each with its column and its row's weight. */
-export interface Sample {
-  columns: Int32Array;
-  values: Float64Array;
-  weights: Float64Array;
-}
+import type { Sample } from '../../supervised/training/sample';
+import { columnSpread, type Summary } from '../../supervised/training/summary';
 
 /** A column in which a smaller share of the rows differs from the median is sparse. */
-const SPARSE = 0.2;
+const SPARSE_SHARE = 0.2;
 /**
  * A share counts so many rows more for each bit in the choice of a class, since a value that was seen a few
  * times would be learnt by heart.
  */
-const SMOOTHING = 5;
+const SMOOTHING_ROWS = 5;
 /**
  * The typical distance from the median is this quantile of them, and their size may be this many times
  * it; for normal values it is 0.7 times. Their median would fail where nearly half the values are 0.
  */
-const TYPICAL = { quantile: 0.85, most: 1.5 };
+const TYPICAL_DISTANCE = { quantile: 0.85, maxMultiple: 1.5 };
 /** Fewer values than this tell nothing about a tail. */
-const FEWEST_VALUES = 8;
+const MIN_VALUES = 8;
 
 /**
  * Columns are words from so many on, or as many as there are rows. One that is denser than this, or this far
  * from their size, is no word.
  */
-const WORDS = { fewest: 200, density: 0.9, spread: 10 };
+const WORDS = { minColumns: 200, maxDensity: 0.9, maxRatio: 10 };
 
-/** Beyond this wildness, a column has cells that solvers must be wary of. */
-export const WILD = 10;
-
-/** Evenly spread rows, this `fraction` of them. */
-export function sampleOf(rows: PackedRows, fraction: number): Sample {
-  const { data, offsets } = rows.values;
-  const count = Math.min(rows.count, Math.ceil(fraction * rows.count));
-  const picked = Array.from({ length: count }, (_, i) => Math.floor((i * rows.count) / count));
-  const most = picked.reduce((sum, row) => sum + offsets[row + 1] - offsets[row], 0);
-  const [columns, values, weights] = [
-    new Int32Array(most),
-    new Float64Array(most),
-    new Float64Array(most),
-  ];
-  let size = 0;
-  for (const row of picked) {
-    for (let k = offsets[row]; k < offsets[row + 1]; k++) {
-      if (data[k] === 0) continue;
-      columns[size] = rows.indices ? rows.indices.data[k] : k - offsets[row];
-      values[size] = data[k];
-      weights[size++] = rows.weights ? rows.weights[row] : 1;
-    }
-  }
-  return {
-    columns: columns.slice(0, size),
-    values: values.slice(0, size),
-    weights: weights.slice(0, size),
-  };
-}
+/** A column has outliers if its tail has inflated its scale more than this, in the rows that it bears on. */
+const MAX_INFLATION = 10;
 
 /** Of one column: the share of the rows that differ from its median, and what a tail adds to its scale. */
 export interface Tail {
@@ -86,22 +46,21 @@ export interface Tail {
 }
 
 /** For each column of which the samples have enough values. */
-export function tailsOf(
-  moments: Moments,
-  totalWeight: number,
-  samples: Sample[],
-): Map<number, Tail> {
-  const { starts, values, weights } = byColumn(samples, moments.variances);
+export type Tails = Map<number, Tail>;
+
+export function tailsOf(summary: Summary): Tails {
+  const samples = summary.parts.map(({ sample }) => sample);
+  const { starts, values, weights } = byColumn(samples, summary.nonZeroVariances);
   const tails = new Map<number, Tail>();
-  for (let j = 0; j < moments.counts.length; j++) {
+  for (let j = 0; j < summary.numFeatures; j++) {
     if (starts[j + 1] === starts[j]) continue;
     const [own, ownWeights] = [values, weights].map((all) =>
       all.subarray(starts[j], starts[j + 1]),
     );
-    const density = moments.counts[j] / totalWeight;
+    const density = summary.nonZeros[j] / summary.rows;
     const { median, share, typical } = quantilesOf(own, ownWeights, density);
-    const size = Math.sqrt(meanSquareAbout(median, moments, j, density) / share);
-    const inflation = Math.max(1, size / (TYPICAL.most * typical) || 1);
+    const size = Math.sqrt(meanSquareAbout(median, summary, j) / share);
+    const inflation = Math.max(1, size / (TYPICAL_DISTANCE.maxMultiple * typical) || 1);
     // `quantilesOf` has left the distances in the arrays.
     const medianDistance =
       inflation > 1 ? quantileOf(own, ownWeights, sumOf(ownWeights) / 2) : undefined;
@@ -110,27 +69,47 @@ export function tailsOf(
   return tails;
 }
 
-/** The most that a tail has inflated a scale, times the share of the rows that it bears on; at least 1. */
-export function wildnessOf(tails: Map<number, Tail>): number {
-  return [...tails.values()].reduce((most, tail) => Math.max(most, tail.inflation * tail.share), 1);
+/** How much outliers have inflated the scale of the worst column; 1 if there are none. */
+export function outlierInflation(tails: Tails): number {
+  const worst = [...tails.values()].reduce(
+    (max, tail) => Math.max(max, tail.inflation * tail.share),
+    1,
+  );
+  return worst > MAX_INFLATION ? worst : 1;
 }
 
-export function scalesOf(
-  moments: Moments,
-  { totalWeight, sampleSize, blocks }: Record<'totalWeight' | 'sampleSize' | 'blocks', number>,
-  tails: Map<number, Tail>,
-): Float64Array {
-  const { counts, means, variances } = moments;
+/** The summary as if the columns that have outliers had only their usual values. */
+export function withoutOutliers(summary: Summary, tails: Tails): Summary {
+  const [nonZeroMeans, nonZeroVariances] = [
+    summary.nonZeroMeans.slice(),
+    summary.nonZeroVariances.slice(),
+  ];
+  for (const [j, { median, share, inflation }] of tails) {
+    if (inflation * share <= MAX_INFLATION) continue;
+    nonZeroMeans[j] = median;
+    nonZeroVariances[j] = meanSquareAbout(median, summary, j) / share / inflation ** 2;
+  }
+  return { ...summary, nonZeroMeans, nonZeroVariances };
+}
+
+export function scalesOf(summary: Summary, tails: Tails, blocks: number): Float64Array {
+  const {
+    nonZeros: counts,
+    nonZeroMeans: means,
+    nonZeroVariances: variances,
+    rows,
+    sampleSize,
+  } = summary;
   const scales = new Float64Array(counts.length);
-  const wordSize = wordSizeOf(moments, totalWeight, Math.min(WORDS.fewest, sampleSize));
-  const smoothing = (SMOOTHING * Math.max(1, Math.log2(blocks))) / sampleSize;
+  const wordSize = wordSizeOf(summary);
+  const smoothing = (SMOOTHING_ROWS * Math.max(1, Math.log2(blocks))) / sampleSize;
   const rootOf = (share: number): number =>
     Math.sqrt(Math.sqrt((share + smoothing) / (1 + smoothing)));
   for (let j = 0; j < scales.length; j++) {
-    const density = counts[j] / totalWeight;
-    if (wordSize !== null && density < WORDS.density) {
+    const density = counts[j] / rows;
+    if (wordSize !== null && density < WORDS.maxDensity) {
       const size = Math.sqrt(variances[j] + means[j] ** 2);
-      const common = Math.min(size * WORDS.spread, Math.max(size / WORDS.spread, wordSize));
+      const common = Math.min(size * WORDS.maxRatio, Math.max(size / WORDS.maxRatio, wordSize));
       scales[j] = common * rootOf(density) || 1;
       continue;
     }
@@ -138,42 +117,40 @@ export function scalesOf(
     const median = tail?.median ?? (variances[j] === 0 && density > 0.5 ? means[j] : 0);
     const share = tail?.share ?? (median === 0 ? density : 1 - density);
     const square =
-      share < SPARSE
-        ? meanSquareAbout(median, moments, j, density) / share
-        : meanSquareAbout(density * means[j], moments, j, density);
+      share < SPARSE_SHARE
+        ? meanSquareAbout(median, summary, j) / share
+        : columnSpread(summary, j).variance;
     let scale = Math.sqrt(square) / (tail?.inflation ?? 1);
-    if (share < SPARSE) scale *= rootOf(share);
+    if (share < SPARSE_SHARE) scale *= rootOf(share);
     scales[j] = scale || Math.abs(means[j]) || 1;
   }
   return scales;
 }
 
 /** Over all rows, zeros included. */
-function meanSquareAbout(
-  centre: number,
-  { means, variances }: Moments,
-  j: number,
-  density: number,
-): number {
-  const variance = density * (variances[j] + (1 - density) * means[j] ** 2);
-  return variance + (density * means[j] - centre) ** 2;
+function meanSquareAbout(centre: number, summary: Summary, j: number): number {
+  const { mean, variance } = columnSpread(summary, j);
+  return variance + (mean - centre) ** 2;
 }
 
-/** If at least the `fewest` sparse columns vary, they are words: the geometric mean of their values' sizes. */
-function wordSizeOf(
-  { counts, means, variances }: Moments,
-  totalWeight: number,
-  fewest: number,
-): number | null {
+/** If many sparse columns vary, they are words: the geometric mean of their values' sizes. */
+function wordSizeOf(summary: Summary): number | null {
+  const {
+    nonZeros: counts,
+    nonZeroMeans: means,
+    nonZeroVariances: variances,
+    rows,
+    sampleSize,
+  } = summary;
   let [logSum, weight, varying] = [0, 0, 0];
   for (let j = 0; j < counts.length; j++) {
     const count = counts[j];
-    if (count === 0 || count >= SPARSE * totalWeight) continue;
+    if (count === 0 || count >= SPARSE_SHARE * rows) continue;
     logSum += (count * Math.log(variances[j] + means[j] ** 2 || Number.MIN_VALUE)) / 2;
     weight += count;
     if (variances[j] > 0) varying++;
   }
-  return varying < fewest ? null : Math.exp(logSum / weight);
+  return varying < Math.min(WORDS.minColumns, sampleSize) ? null : Math.exp(logSum / weight);
 }
 
 /** The samples' values of each column that has several, after a first place that is left for zero. */
@@ -187,7 +164,7 @@ function byColumn(
   }
   for (let j = 0; j < variances.length; j++) {
     const found = starts[j + 1];
-    starts[j + 1] = starts[j] + (variances[j] > 0 && found >= FEWEST_VALUES ? found + 1 : 0);
+    starts[j + 1] = starts[j] + (variances[j] > 0 && found >= MIN_VALUES ? found + 1 : 0);
   }
   const ends = starts.slice(1);
   const [values, weights] = [0, 1].map(() => new Float64Array(starts[variances.length]));
@@ -223,7 +200,7 @@ function quantilesOf(
   return {
     median,
     share: (differing * density) / total,
-    typical: quantileOf(values, weights, TYPICAL.quantile * differing),
+    typical: quantileOf(values, weights, TYPICAL_DISTANCE.quantile * differing),
   };
 }
 

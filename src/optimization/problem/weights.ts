@@ -5,7 +5,7 @@
 import { SplashError } from '../../base/errors';
 import { addScaled, isFinite } from '../../linalg/dense';
 import { sharedArray, type FloatArray } from '../../linalg/typed-arrays';
-import { weightsArray } from '../model/weights-array';
+import { weightsArray } from '../model/coefficients';
 import { LANES, type Layout } from './layout';
 import type { Problem } from './problem';
 

@@ -7,7 +7,7 @@
 //     v = Σ β·z + (1 − ρ)·c
 import type { SharedVariableSet } from '../../core';
 import { layOut, type Layout } from '../problem/layout';
-import { meanSquares, withUnits } from '../problem/moments';
+import { meanSquares, withUnits } from '../problem/standardized';
 import type { Problem } from '../problem/problem';
 import { placeOf, slotPenalty, type Shape } from '../problem/weights';
 import type { SdcaSettings } from './sdca';
@@ -18,24 +18,24 @@ export interface LooseSlot {
 }
 
 /**
- * A slot is loose beyond one part in so many of the tail's ‖z‖², but the parts are fewer than the rows and
- * than the slots. In that norm, no slot counts for more than one part in `robust`.
+ * A slot is loose beyond one part in so many of the tail's ‖z‖²/λ, but there are fewer parts than slots. In
+ * that norm, no slot counts for more than one part in `robust`.
  */
-const PARTS = { most: 1000, perRow: 1 / 2, perSlot: 1 / 10, robust: 50 };
+const PARTS = { max: 1000, perSlot: 1 / 10, robust: 50 };
 /** The limits of that cap on z²/λ. Below the least, the intercept would take many passes to move. */
-const CAP = { least: 2, most: 1e30 };
+const CAP = { min: 2, max: 1e30 };
 
 /** The most z²/λ of a slot. Dense rows are taken to have no head. */
-function capOf(squares: Float64Array, l2: Float64Array, head: number, rows: number): number {
-  const { most, perRow, perSlot, robust } = PARTS;
-  let norm = CAP.least * robust;
-  for (let last = 0; norm > 1.1 * last && norm < CAP.most;) {
+function capOf(squares: Float64Array, l2: Float64Array, head: number): number {
+  const { max, perSlot, robust } = PARTS;
+  let norm = CAP.min * robust;
+  for (let last = 0; norm > 1.1 * last && norm < CAP.max;) {
     [last, norm] = [norm, 0];
     for (let slot = head; slot < l2.length; slot++)
       norm += Math.min(last / robust, squares[slot] / l2[slot] || 0);
   }
-  const parts = Math.max(head, Math.min(most, perRow * rows, perSlot * (l2.length - head)));
-  return Math.max(CAP.least, norm / parts);
+  const parts = Math.max(head, Math.min(max, perSlot * (l2.length - head)));
+  return Math.max(CAP.min, norm / parts);
 }
 
 /** The layout, and the λ that stands in it for the problem's. */
@@ -49,7 +49,7 @@ export function evenLayout(problem: Problem): {
   const { scales, head, tail } = layout;
   const { l2 } = slotPenalty(problem, layout);
   const squares = meanSquares(problem, layout);
-  const cap = capOf(squares, l2, head > tail ? 0 : head, problem.summary.rows);
+  const cap = capOf(squares, l2, head > tail ? 0 : head);
   const loose: LooseSlot[] = [];
   for (let slot = 0; slot < scales.length; slot++) {
     const isLoose = squares[slot] > cap * l2[slot];
@@ -60,7 +60,7 @@ export function evenLayout(problem: Problem): {
 }
 
 /** The rows stiffen a loose weight at least about as much as this part of the penalty would. */
-const LEAST_RHO = 0.03;
+const MIN_RHO = 0.03;
 
 /** The c of the loose slots' weights. */
 export class Centre {
@@ -69,15 +69,13 @@ export class Centre {
   private readonly rho: Float64Array;
   private readonly c: Float64Array;
 
-  /** It starts from these weights of the constant slot, and else from zeros. */
-  constructor(shape: Shape, loose: LooseSlot[], constant: number, intercepts: number[]) {
+  constructor(shape: Shape, loose: LooseSlot[]) {
     const { blocks } = shape;
     const places = new Int32Array(blocks * loose.length);
     [this.rho, this.c] = [0, 1].map(() => new Float64Array(places.length));
     loose.forEach(({ slot, rho }, i) => {
       for (let k = 0; k < blocks; k++) places[i * blocks + k] = placeOf(shape, k, slot);
       this.rho.fill(rho, i * blocks, (i + 1) * blocks);
-      if (slot === constant) this.c.set(intercepts, i * blocks);
     });
     this.shift = { places, amounts: this.c.slice() };
   }
@@ -92,7 +90,7 @@ export class Centre {
     let excess = 0;
     for (let i = 0; i < c.length; i++) {
       amounts[i] = (1 - rho[i]) * (v[i] - c[i]);
-      excess += amounts[i] ** 2 / (2 * Math.max(LEAST_RHO, rho[i]));
+      excess += amounts[i] ** 2 / (2 * Math.max(MIN_RHO, rho[i]));
       c[i] = v[i];
     }
     return excess;

@@ -2,7 +2,7 @@
 import { ParametrizedRDD, SplashConf, withContext } from '../../core';
 import type { RunSettings } from '../../model/trainer';
 import { rowLoss } from '../kernels/row-loss';
-import { foldsOf, type Folding } from '../problem/folds';
+import { foldsOf, type Folding } from '../../supervised/training/folds';
 import { mixedRows } from '../problem/mixing';
 import { packInLayout } from '../problem/pack';
 import type { Path } from '../problem/path';
@@ -11,34 +11,35 @@ import { fromLayout, shapeOf } from '../problem/weights';
 import { Centre, evenLayout } from './even-penalty';
 import { sdcaStep } from './sdca';
 
-/** The first few passes swing about the optimum. After the most, SDCA is too slow for the problem. */
-const PASSES = { fewest: 5, most: 40 };
+/** The first few passes swing about the optimum. */
+const MIN_PASSES = 5;
 /** More threads need more passes, so a thread must have this many values for each feature, or in all. */
-const PER_THREAD = { feature: 32, most: 2 ** 24 };
+const VALUES_PER_THREAD = { feature: 32, max: 2 ** 24 };
 /** Sparse rows have at most this part of the features, so a step on one hardly undoes the others'. */
-const SPARSE = 0.05;
+const SPARSE_DENSITY = 0.05;
 
 interface Pass {
+  /** The mean loss that it met on its way. */
+  met: number;
   objective: number;
   gap: number;
 }
 
-/** A path of SDCA for each fold, from these intercepts. The problem's λ should be near those that will be asked for. */
+/** A path of SDCA for each fold. The problem's λ should be near those that will be asked for. */
 export async function sdcaPaths(
   problem: Problem,
-  intercepts: number[],
   folding: Folding | null,
   settings: RunSettings,
 ): Promise<Path[]> {
   const { seed, signal } = settings;
   const { loss, blocks, summary } = problem;
   const { rows, entries, usedFeatures } = summary;
-  const isSparse = entries <= SPARSE * rows * usedFeatures;
+  const isSparse = entries <= SPARSE_DENSITY * rows * usedFeatures;
   // A step to a weaker penalty takes few passes. From none, or from a weaker one, there is noise to undo.
-  const descentPasses = isSparse && rows < usedFeatures ? 1 : 2;
-  const passesForCandidate = (last: number, next: number): number =>
-    next < last ? descentPasses : last === 0 ? 2 : 3;
-  const worthwhile = entries / Math.min(PER_THREAD.feature * usedFeatures, PER_THREAD.most);
+  // Where rows hardly overlap, as texts do, one pass follows a step to a weaker penalty.
+  const isQuick = isSparse && rows < usedFeatures;
+  const worthwhile =
+    entries / Math.min(VALUES_PER_THREAD.feature * usedFeatures, VALUES_PER_THREAD.max);
   const { threads, partitions } = divisionOf(problem.data, {
     ...settings,
     maxThreadNum:
@@ -56,10 +57,13 @@ export async function sdcaPaths(
     .set('seed', seed);
   return (await foldsOf(packed, folding, signal)).map((fold) => {
     const rdd = new ParametrizedRDD(fold)
-      .setLossFactory(withContext({ loss, shape, type: layout.type, ofHeldOut: true }, rowLoss))
       .setSignal(signal)
       .updateSharedVariable((shared) => shared.declareArray('v', shape.length, 'f32'));
-    const centre = new Centre(shape, loose, layout.constant, intercepts);
+    const lossOf = (ofHeldOut: boolean): Promise<number> =>
+      rdd
+        .setLossFactory(withContext({ loss, shape, type: layout.type, ofHeldOut }, rowLoss))
+        .evaluateLoss();
+    const centre = new Centre(shape, loose);
     // The first pass meets every row unseen.
     let unseenLoss: number | undefined;
     let [passes, lastL2] = [0, 0];
@@ -74,30 +78,35 @@ export async function sdcaPaths(
       const [met, penalty] = [sums.get('loss') / rows, (lambda / 2) * sums.get('norm')];
       const objective = met + penalty;
       const ofRows = objective + penalty + sums.get('conjugate') / rows;
-      return { objective, gap: ofRows + lambda * centre.moveTo(sums) };
+      return { met, objective, gap: ofRows + lambda * centre.moveTo(sums) };
     }
 
     return {
-      solver: 'sdca',
       threads,
-      lag: 1 / (2 * descentPasses),
-      async solve({ penalty, holdsOut, tolerance, ofOverfit = 0, iterations, afterIteration }) {
-        const most = holdsOut ? passesForCandidate(lastL2, penalty.l2) : PASSES.most;
+      lag: isQuick ? 1 / 2 : 0,
+      async solve(stage) {
+        const { penalty, holdsOut, tolerance, ofOverfit = 0, iterations, afterIteration } = stage;
+        const most = holdsOut ? (isQuick && penalty.l2 < lastL2 ? 1 : 2) : iterations;
         lastL2 = penalty.l2;
-        for (let done = 0; done < Math.min(iterations, most); done++) {
-          const { objective, gap } = await pass(perPenalty * penalty.l2, holdsOut);
+        for (let done = 0; done < most; done++) {
+          const { met, objective, gap } = await pass(perPenalty * penalty.l2, holdsOut);
           unseenLoss ??= objective;
           if (holdsOut) continue;
-          void afterIteration?.(layout.labelScale * layout.marginScale * objective);
+          if (await afterIteration?.(layout.labelScale * layout.marginScale * objective))
+            return 'earlyStopping';
           // A stage's first pass finds in the rows the ℓ* of the last λ.
-          if (done === 0 || passes < PASSES.fewest) continue;
-          if (gap <= tolerance * objective) return 'converged';
+          if (done === 0 || passes < MIN_PASSES) continue;
           // What is left to gain on sparse rows is in their rare features, which unseen rows hardly have.
-          if (isSparse && gap <= ofOverfit * (unseenLoss - objective)) return 'earlyStopping';
+          const negligible = isSparse ? ofOverfit * (unseenLoss - objective) : 0;
+          const allowed = Math.max(tolerance * objective, negligible);
+          if (gap > allowed) continue;
+          const left = gap + (stage.confirms ? (await lossOf(false)) / rows - met : 0);
+          if (left <= allowed)
+            return left <= tolerance * objective ? 'converged' : 'negligibleGain';
         }
         return 'maxIterations';
       },
-      heldOutLoss: () => rdd.evaluateLoss(),
+      heldOutLoss: () => lossOf(true),
       weights: () => fromLayout(layout, shape, rdd.getSharedVariable().array('v').readOnlyView()),
     };
   });

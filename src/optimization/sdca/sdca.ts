@@ -7,9 +7,10 @@
 // m is the round's weight, so the merge adds the threads' changes (CoCoA+; Ma et al., arXiv 1502.03508).
 // There is no step size. A sample weight multiplies its row's residual.
 import type { ArenaRow, Processor, SharedVariableSet, Thread } from '../../core';
-import type { Loss } from '../gradients/loss';
+import type { Loss } from '../../loss/loss';
 import { linearKernels } from '../kernels/linear';
 import type { Shape } from '../problem/weights';
+import { IMPLICIT_STEPS, type ImplicitStep } from './implicit-steps';
 
 export interface SdcaSettings {
   loss: Loss;
@@ -28,7 +29,8 @@ export function sdcaStep(
 ): Processor<ArenaRow> {
   const { margins32, addRow32, squaredNorm32, perBlock } = linearKernels(thread, shape, 'f32');
   const { blocks } = shape;
-  const { at: lossAt, implicitAt } = loss as Required<Loss>;
+  const { at: lossAt } = loss;
+  const implicitAt = IMPLICIT_STEPS.get(loss) as ImplicitStep;
   const weights = shared.array('v').view();
   const v = weights.byteOffset;
   shift.places.forEach((place, i) => (weights[place] += shift.amounts[i]));

@@ -3,8 +3,8 @@
 // is a part of g. Otherwise a weight catches up on the penalty of the rows that have gone by.
 import { withContext, type SharedVariableSet, type Thread } from '../../core';
 import { rowVector, type PackedRows } from '../../linalg/packed-rows';
-import { callerOf, pointLoss, type WeightedPoint } from '../gradients/caller';
-import type { Gradient } from '../gradients/gradient';
+import { callerOf, pointLoss, type WeightedPoint } from '../problem/own-gradient';
+import type { Gradient } from '../../loss/gradient';
 import { Pullback, conditioningOf, type Conditioning } from '../problem/conditioning';
 import type { Penalty, Problem } from '../problem/problem';
 import { checkConverged } from '../problem/weights';

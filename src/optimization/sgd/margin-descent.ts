@@ -7,11 +7,11 @@ import { SplashError } from '../../base/errors';
 import { withContext } from '../../core';
 import type { ArenaRow, SharedVariableSet, Thread } from '../../core';
 import { sharedArray, type FloatArray } from '../../linalg/typed-arrays';
-import type { Loss } from '../gradients/loss';
+import type { Loss } from '../../loss/loss';
 import { linearKernels } from '../kernels/linear';
 import { rowLoss } from '../kernels/row-loss';
 import { layOut, type Layout } from '../problem/layout';
-import { meanSquaredNorm, meanSquares, shrunk, withUnits } from '../problem/moments';
+import { meanSquaredNorm, meanSquares, shrunk, withUnits } from '../problem/standardized';
 import { packInLayout } from '../problem/pack';
 import type { Penalty, Problem } from '../problem/problem';
 import {
@@ -26,7 +26,7 @@ import type { Shape } from '../problem/weights';
 import { PRIOR, cumulativeL1, firstStep, type Descent, type Standardised } from './adagrad';
 
 /** Of several blocks, one whose residual is under this part of the mean loss is not updated. */
-const NEGLIGIBLE = 3e-3;
+const NEGLIGIBLE_RESIDUAL = 3e-3;
 /** Stronger penalties than this all give a weight of 0, and this one leaves room in 32 bits. */
 const MAX_STRENGTH = 1e20;
 
@@ -62,7 +62,7 @@ export function standardiseRows(
         const advice = 'start from zeros';
         throw new SplashError(`the initial weights give margins too large for 32 bits; ${advice}`);
       }
-      const { squaredResidual, distance } = loss.sizesAt(startLoss);
+      const { squaredResidual, distance } = sizesAt(loss, startLoss);
       const G = meanSquares(problem, layout).map(
         (square) => PRIOR / squaredNorm + summary.rows * squaredResidual * square,
       );
@@ -81,7 +81,7 @@ export function standardiseRows(
         shrinkEvery,
       };
       return (lastLoss) => {
-        const negligible = blocks > 1 ? NEGLIGIBLE * Math.min(1, lastLoss) : 0;
+        const negligible = blocks > 1 ? NEGLIGIBLE_RESIDUAL * Math.min(1, lastLoss) : 0;
         return withContext({ ...constants, negligible }, marginDescent);
       };
     },
@@ -92,6 +92,22 @@ export function standardiseRows(
     weightsOf: (v) =>
       fromLayout(layout, shape, v, penalty.l1 + penalty.l2 > 0 ? undefined : start?.slice()),
   };
+}
+
+/** Where the mean loss is this: about the mean squared residual, and how far the margins are off. */
+function sizesAt(loss: Loss, value: number): { squaredResidual: number; distance: number } {
+  // A class's residual is at most 1, and its loss grows as the margin does.
+  if (loss.hasClasses) return { squaredResidual: Math.min(1, value / 2), distance: value };
+  const distance = loss.link(1 + Math.sqrt(2 * value)) - loss.link(1);
+  return { squaredResidual: 2 * value, distance };
+}
+
+/**
+ * A step on one row may go so many times as far as to where the tangent of its loss is zero. Beyond that
+ * point a curved loss of classes only flattens out, and one of numbers may grow exponentially.
+ */
+function roomOf({ curvature, hasClasses }: Loss): number {
+  return !curvature ? 2 : hasClasses ? 4 : 1;
 }
 
 /** As `SlotPenalty`, but with the tail's strengths divided by each slot's density. */
@@ -136,7 +152,8 @@ export function marginDescent(
   const kernels = linearKernels(thread, shape, 'f32');
   const { margins32, addRow32, adapt, shrinkHead, shrinkTail, perBlock: r } = kernels;
   const { blocks, head } = shape;
-  const { at: lossAt, room } = loss;
+  const { at: lossAt } = loss;
+  const room = roomOf(loss);
   const [weights, squares] = [shared.array('v').view(), shared.array('G').view()];
   const [v, G] = [weights.byteOffset, squares.byteOffset];
   const direction = thread.allocate(squares.length + head, 'f32').byteOffset;

@@ -1,5 +1,12 @@
 // AdaGrad's rounds.
-import { ParametrizedRDD, SplashConf, isNaNError, withContext, type Trial } from '../../core';
+import {
+  ParametrizedRDD,
+  SplashConf,
+  isNaNError,
+  withContext,
+  type RoundEvent,
+  type Trial,
+} from '../../core';
 import type { Penalty } from '../problem/problem';
 import { diverged } from '../problem/weights';
 import { adaGrad, type Standardised } from './adagrad';
@@ -18,8 +25,12 @@ export interface Cycle {
   rounds: number;
   penalty: Penalty;
   holdsOut: boolean;
-  /** Gets the mean loss that the round met on its way, in the user's units. */
-  afterRound(event: { loss: number; threads: number; trials?: Trial[] }): unknown;
+  /** Gets the mean loss that the round met on its way, in the user's units. True ends the cycle. */
+  afterRound(event: {
+    loss: number;
+    threads: number;
+    trials?: Trial[];
+  }): boolean | void | Promise<boolean | void>;
 }
 
 /** Gives the rows with their variables, what runs a cycle on from wherever those are, and what resets them. */
@@ -39,6 +50,8 @@ export async function startSgd<Row extends { weight?: number }>(
     .set('element.order', 'random')
     .set('seed', seed);
   let lastLoss = Infinity;
+  let event!: RoundEvent;
+  rdd.onProgress((latest) => (event = latest));
 
   function restart(): void {
     rdd.updateSharedVariable(job.setStart).updateSharedVariable(setPrior);
@@ -46,11 +59,6 @@ export async function startSgd<Row extends { weight?: number }>(
   }
 
   async function run({ rounds, penalty, holdsOut, afterRound }: Cycle): Promise<void> {
-    rdd.onProgress(({ threads: used, trials }) => {
-      lastLoss = rdd.getSharedVariable().get('loss') / (rows * dataPerIteration);
-      const tried = trials?.map((trial) => ({ ...trial, loss: job.unit * trial.loss }));
-      afterRound({ loss: job.unit * lastLoss, threads: used, ...(tried && { trials: tried }) });
-    });
     const descent = job.descent(penalty);
     for (let round = 0; round < rounds; round++) {
       const schedule = { first: stepSize * step, left: 1 - round / rounds, fall: 1 / rounds };
@@ -61,6 +69,10 @@ export async function startSgd<Row extends { weight?: number }>(
       await rdd.run(conf).catch((error: unknown) => {
         throw isNaNError(error) ? diverged(error) : error;
       });
+      lastLoss = rdd.getSharedVariable().get('loss') / (rows * dataPerIteration);
+      const trials = event.trials?.map((trial) => ({ ...trial, loss: job.unit * trial.loss }));
+      const loss = job.unit * lastLoss;
+      if (await afterRound({ loss, threads: event.threads, ...(trials && { trials }) })) break;
     }
     signal?.throwIfAborted();
   }

@@ -5,7 +5,7 @@ import { lbfgsFrom } from '../batch/lbfgs';
 import { Optimizer, type Solver } from '../optimizer';
 import { mixedRows } from '../problem/mixing';
 import { divisionOf, isLinear } from '../problem/problem';
-import { WILD } from '../problem/scales';
+import { outlierInflation, tailsOf } from '../problem/scales';
 import type { Standardised } from './adagrad';
 import { standardiseSteps } from './computed-descent';
 import { standardiseRows } from './margin-descent';
@@ -63,12 +63,13 @@ export class StochasticGradientDescent extends Optimizer {
         },
       });
       const weights = job.weightsOf(rdd.getSharedVariable().array('v').readOnlyView());
-      const isWild = summary.wildness > WILD;
-      // No step size suits both a wild cell's row and all the others.
-      if (isWild && settings.numIterations === undefined)
+      const hasOutliers = outlierInflation(tailsOf(summary)) > 1;
+      // No step size suits both an outlier's row and all the others.
+      if (hasOutliers && settings.numIterations === undefined)
         return lbfgsFrom(problem, weights, { ...settings, listener: undefined });
       // Its own steps from zeros, with a falling loss, need no pass to show that they went downhill.
-      const isSafe = !isWild && settings.stepSize <= 1 && start.every((weight) => weight === 0);
+      const isSafe =
+        !hasOutliers && settings.stepSize <= 1 && start.every((weight) => weight === 0);
       return isSafe && history[iterations - 1] <= history[0]
         ? weights
         : descended(problem, start, weights, settings);

@@ -4,6 +4,7 @@ import type { RunSettings } from '../../model/trainer';
 import { layOut, type Layout } from '../problem/layout';
 import { mixedRows } from '../problem/mixing';
 import { divisionOf, type Problem } from '../problem/problem';
+import { scalesOf, tailsOf } from '../problem/scales';
 import { fromLayout, shapeOf } from '../problem/weights';
 import { plainCocoa } from './cocoa';
 import { dualProblem } from './dual-problem';
@@ -68,15 +69,17 @@ export async function binarySolver(
  * rows count for nothing. Such a column is measured from its median, in its median absolute deviation.
  */
 function tameLongTails({ summary, intercept }: Problem, layout: Layout): Usual[] {
-  return [...summary.tails].flatMap(([column, { median, medianDistance }]) => {
+  const tails = tailsOf(summary);
+  const scales = scalesOf(summary, tails, 1);
+  return [...tails].flatMap(([column, { median, medianDistance }]) => {
     if (!medianDistance) return [];
     const slot = layout.slots[column];
     const isCentred = intercept !== null && slot < layout.head;
-    const scale = Math.min(summary.scalesFor(1)[column], DEVIATIONS_PER_MAD * medianDistance);
+    const scale = Math.min(scales[column], DEVIATIONS_PER_MAD * medianDistance);
     layout.scales[slot] = scale;
     if (isCentred) layout.means[slot] = median;
     const centre = isCentred ? 0 : median / scale;
-    const reach = (USUAL_SCALES * summary.scalesFor(1)[column]) / scale;
+    const reach = (USUAL_SCALES * scales[column]) / scale;
     return { slot, low: centre - reach, high: centre + reach };
   });
 }

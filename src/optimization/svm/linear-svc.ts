@@ -4,11 +4,11 @@
 //
 // This is the SVM's own problem on the features xⱼ / (B·σⱼ) with λ / B², but for a penalty of (λ/2)·(b/B)²
 // on the intercept, which a large B makes negligible.
-import { withContext, type Dataset } from '../../core';
+import { withContext } from '../../core';
 import type { PackedRows } from '../../linalg/packed-rows';
 import { sharedArray } from '../../linalg/typed-arrays';
-import { readRows } from '../problem/problem';
-import { columnSpread, deviationsOf, type Summary } from '../problem/summary';
+import { readRows, type SummarizedRows } from '../../supervised/training/rows';
+import { columnSpread, deviationsOf } from '../../supervised/training/summary';
 
 /** B over the size that the features' means give the intercept. */
 const STRETCH = 1000;
@@ -16,9 +16,7 @@ const STRETCH = 1000;
 /** Spark's figures are compared digit by digit. */
 export const LINEAR_SVC_TOLERANCE = 1e-5;
 
-export interface ScaledRows {
-  rows: Dataset<unknown>;
-  summary: Summary;
+export interface ScaledRows extends SummarizedRows {
   /** What each feature was multiplied by, and what λ is to be. */
   factors?: { features: Float64Array; penalty: number };
 }

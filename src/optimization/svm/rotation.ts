@@ -5,7 +5,7 @@ import type { PackedRows, PickedRows } from '../../linalg/packed-rows';
 import { instantiate, kernelMemory } from '../../platform/kernels';
 import type { Layout } from '../problem/layout';
 import { packInLayout } from '../problem/pack';
-import { meanSquares } from '../problem/moments';
+import { meanSquares } from '../problem/standardized';
 import type { Problem } from '../problem/problem';
 import binary from './kernels/rotate.wasm';
 import type { ProximalSettings } from './proximal-point';
@@ -22,7 +22,7 @@ export type Axes = Float64Array | null;
 /** The range of a slot's usual values. */
 export type Usual = { slot: number; low: number; high: number };
 
-/** A value beyond its usual range counts as its end, lest a wild cell make its weight slow to move. */
+/** A value beyond its usual range counts as its end, lest an outlier make its weight slow to move. */
 export async function principalAxes(
   problem: Problem<unknown>,
   layout: Layout,

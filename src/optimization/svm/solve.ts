@@ -1,7 +1,7 @@
 // An SVM's training: settles the defaults that follow the data, and solves each class against the rest.
 import type { Training } from '../../model/model';
-import { weightsArray } from '../model/weights-array';
-import type { Problem } from '../problem/problem';
+import { weightsArray } from '../model/coefficients';
+import { samplingNoise, type Problem } from '../problem/problem';
 import { binarySolver, isSmall, type CocoaSettings } from './binary-solver';
 import { sideBySide } from './side-by-side';
 
@@ -12,8 +12,8 @@ export interface SvmSettings extends CocoaSettings {
 /** The default limit, in passes over the data, and in rounds however short they are. */
 const MAX_PASSES = 2000;
 const MAX_ROUNDS = 50_000;
-/** The default tolerance on much data: a share of weights / rows, within bounds. */
-const NOISE = { share: 0.1, least: 0.01, most: 0.25 };
+/** On much data, the gap's last digits would take most of the time and change no held-out prediction. */
+const LARGE_DATA_TOLERANCE = { min: 0.01, max: 0.25 };
 
 interface Outcome {
   history: number[];
@@ -33,7 +33,11 @@ export async function solveSvm(
   const blocks = settings.maxThreadNum || (needsNoMerge ? 1 : data.numPartitions);
   const solve = await binarySolver(problem, { ...settings, maxThreadNum: blocks });
 
-  const { tolerance = stepsize || isSmall(problem) ? 1e-3 : samplingNoise(problem) } = settings;
+  const {
+    tolerance = stepsize || isSmall(problem)
+      ? 1e-3
+      : samplingNoise({ summary, blocks: 1 }, LARGE_DATA_TOLERANCE),
+  } = settings;
   const runsAll = Boolean(stepsize && numIterations) && settings.tolerance === undefined;
   const roundsPerPass = Math.ceil(summary.rows / blocks / (localIterations ?? summary.rows));
   const maxIterations = numIterations ?? Math.min(MAX_ROUNDS, MAX_PASSES * roundsPerPass);
@@ -67,15 +71,6 @@ export async function solveSvm(
   const solver = stepsize ? 'cocoa' : 'proximal-cocoa';
   const training = { solver, converged, stopReason, ...record } as const;
   return { weights, training, tolerance, blocks };
-}
-
-/**
- * On much data, the gap's last digits would take most of the time and change no held-out prediction:
- * the chance of the rows drawn puts a fit above the true optimum by an amount that grows as weights / rows.
- */
-function samplingNoise({ summary }: Problem): number {
-  const noise = (NOISE.share * summary.usedFeatures) / summary.sampleSize;
-  return Math.min(NOISE.most, Math.max(NOISE.least, noise));
 }
 
 /** With several classes: the sum of their objectives, the widest gap, and all the work. */

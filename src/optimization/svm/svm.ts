@@ -5,15 +5,15 @@ import type { Label } from '../../core';
 import { Trainer } from '../../model/trainer';
 import { encodeData, type TrainingData } from '../../features/encode-table';
 import { unscale } from '../../features/scaling';
-import { checkClassWeights, weightFactors } from '../estimators/class-weights';
-import type { CheckedClassWeights, ClassWeights } from '../estimators/class-weights';
+import { checkClassWeights, weightFactors } from '../../supervised/training/class-weights';
+import type { CheckedClassWeights, ClassWeights } from '../../supervised/training/class-weights';
+import { encoded, readRows } from '../../supervised/training/rows';
 import { FIT_ADVICE } from '../estimators/estimator';
-import { hinge } from '../gradients/hinge';
-import { splitIntercepts } from '../model/margins';
+import { hinge } from '../../loss/hinge';
+import { Coefficients } from '../model/coefficients';
 import { SVMModel } from '../model/svm-model';
-import { giveUp } from '../model/weights-array';
-import { checkNotMeasured, classesIn } from '../problem/labels';
-import { encoded, readRows, type Problem } from '../problem/problem';
+import { checkNotMeasured, classesIn } from '../../supervised/training/labels';
+import { type Problem } from '../problem/problem';
 import { checkConverged } from '../problem/weights';
 import { LINEAR_SVC_TOLERANCE, asLinearSvc, type ScaledRows } from './linear-svc';
 import { solveSvm } from './solve';
@@ -136,11 +136,12 @@ export class SVM extends Trainer {
     };
     const settings = { ...given, isStandardized: encoding !== null && !compatibility };
     const { weights, training, tolerance, blocks } = await solveSvm(problem, settings);
-    const model = splitIntercepts(weights, problem.blocks, fitIntercept);
+    const model = Coefficients.split(weights, problem.blocks, fitIntercept);
     const moved = read.factors?.features;
     if (moved) model.weights.forEach((_, at, all) => (all[at] *= moved[at % model.size]));
     if (encoding) unscale(encoding, scaling, model.weights, model.intercepts);
-    return new SVMModel(giveUp(checkConverged(model.weights)), model.intercepts, {
+    checkConverged(model.weights);
+    return new SVMModel(model, 0, {
       labels: classes as L[],
     })
       .fitted(training, {

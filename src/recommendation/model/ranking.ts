@@ -19,7 +19,7 @@ export interface Scored {
   score: number;
 }
 
-const BLOCK = 16;
+const ITEMS_PER_BLOCK = 16;
 /** With fewer factors than this, a plain loop is as quick as setting up the scan. */
 const SCANNED_FROM = 20_000;
 const PAGE = 2 ** 16;
@@ -107,22 +107,23 @@ class Scan {
 
   constructor({ factors, rank, offsets }: Table, scales: Float64Array | null) {
     this.rows = factors.length / rank;
-    this.blockSize = BLOCK * (rank + 1);
-    this.first = BLOCK * (1 + Math.ceil(rank / BLOCK));
-    this.end = this.first + this.blockSize * Math.ceil(this.rows / BLOCK);
+    this.blockSize = ITEMS_PER_BLOCK * (rank + 1);
+    this.first = ITEMS_PER_BLOCK * (1 + Math.ceil(rank / ITEMS_PER_BLOCK));
+    this.end = this.first + this.blockSize * Math.ceil(this.rows / ITEMS_PER_BLOCK);
     const pages = Math.ceil((4 * this.end) / PAGE);
     const memory = kernelMemory(pages, pages);
     this.kernels = instantiate(binary, memory);
     const floats = (this.floats = new Float32Array(memory.buffer));
     let [factor, offset] = [0, 0];
     for (let row = 0; row < this.rows; row++) {
-      let at = this.first + this.blockSize * Math.floor(row / BLOCK) + (row % BLOCK);
+      let at =
+        this.first + this.blockSize * Math.floor(row / ITEMS_PER_BLOCK) + (row % ITEMS_PER_BLOCK);
       offset = Math.max(offset, Math.abs((floats[at] = offsets?.[row] ?? 0)));
       const scale = scales?.[row] ?? 1;
       for (let j = 0; j < rank; j++) {
         factor = Math.max(
           factor,
-          Math.abs((floats[(at += BLOCK)] = scale * factors[row * rank + j])),
+          Math.abs((floats[(at += ITEMS_PER_BLOCK)] = scale * factors[row * rank + j])),
         );
       }
     }
@@ -132,18 +133,26 @@ class Scan {
   /** `offer` gives the score that a row must now reach. */
   offerLikely(query: ArrayLike<number>, offer: (row: number) => number): void {
     const { floats, first, blockSize, largest } = this;
-    floats.set(query, BLOCK);
+    floats.set(query, ITEMS_PER_BLOCK);
     let bound = largest.offset;
     for (let j = 0; j < query.length; j++) bound += Math.abs(query[j]) * largest.factor;
     const roundingError = (query.length + 4) * 2 ** -23 * bound;
     let floor = -Infinity;
     for (let at = first; ; at += blockSize) {
       at =
-        (this.kernels.nextReaching(4 * at, 4 * this.end, 4 * BLOCK, query.length, floor, 0) >>> 0) /
+        (this.kernels.nextReaching(
+          4 * at,
+          4 * this.end,
+          4 * ITEMS_PER_BLOCK,
+          query.length,
+          floor,
+          0,
+        ) >>>
+          0) /
         4;
       if (at >= this.end) return;
-      const start = (BLOCK * (at - first)) / blockSize;
-      for (let k = 0; k < BLOCK && start + k < this.rows; k++) {
+      const start = (ITEMS_PER_BLOCK * (at - first)) / blockSize;
+      for (let k = 0; k < ITEMS_PER_BLOCK && start + k < this.rows; k++) {
         if (floats[k] >= floor) floor = offer(start + k) - roundingError;
       }
     }

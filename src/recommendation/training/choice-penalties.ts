@@ -12,10 +12,10 @@ import type { Problem } from './problem';
 /** With fewer clicks a user than this, the best λ varies by several times from one data set to another. */
 const FEW_CLICKS = 64;
 /** One click in `oneIn` is held out, of at most this many users. Under `least` in all tell too little. */
-const HELD_OUT = { oneIn: 5, users: 2000, least: 500 };
+const HELD_OUT = { oneIn: 5, users: 2000, min: 500 };
 const NDCG_DEPTH = 20;
 /** The search multiplies or divides λ by this, at most `steps` times. */
-const LADDER = { ratio: Math.SQRT2, steps: 4 };
+const SEARCH = { ratio: Math.SQRT2, steps: 4 };
 
 export interface Penalties {
   alpha: number;
@@ -64,7 +64,7 @@ export async function holdOut(ratings: RatingRows, key: number): Promise<Split |
     if (own.size > 0) places.set(user, own);
     return length - own.size;
   });
-  if ([...places.values()].reduce((sum, { size }) => sum + size, 0) < HELD_OUT.least) return null;
+  if ([...places.values()].reduce((sum, { size }) => sum + size, 0) < HELD_OUT.min) return null;
   const parts = await ratings.run(withoutPlaces, places);
   const blocks = parts.map(({ block }) => block);
   const judged = parts.flatMap((part) => part.judged);
@@ -132,8 +132,8 @@ export async function bestMultiple(
   scoreOf: (multiple: number) => Promise<number>,
 ): Promise<number> {
   let best = { multiple: 1, score: await scoreOf(1) };
-  for (const ratio of [LADDER.ratio, 1 / LADDER.ratio]) {
-    for (let step = 0; step < LADDER.steps; step++) {
+  for (const ratio of [SEARCH.ratio, 1 / SEARCH.ratio]) {
+    for (let step = 0; step < SEARCH.steps; step++) {
       const multiple = best.multiple * ratio;
       const score = await scoreOf(multiple);
       if (!(score > best.score)) break;

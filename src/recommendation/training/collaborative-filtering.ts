@@ -23,13 +23,13 @@ import { strideOf } from './kernels/factors';
 
 const DEFAULT_RANK = { ratings: 32, clicks: 64 };
 /** The default rank is halved while the users and items would have more factors than this. */
-const MOST_DEFAULT_FACTORS = 2 ** 27;
+const MAX_DEFAULT_FACTORS = 2 ** 27;
 /** A thread holds the factors of all users, in under 4 GiB. */
 const MAX_USER_FACTORS = 800_000_000;
 /** `autoThread` gives a thread at least this many ratings. */
 const RATINGS_PER_THREAD = 10_000;
 /** Only lengthened steps can overshoot. A loss that has then grown this many times over has diverged. */
-const MOST_GROWTH = 10;
+const MAX_GROWTH = 10;
 
 /**
  * A recommender by matrix factorisation, for ratings or for implicit feedback. From ratings it learns both
@@ -162,7 +162,7 @@ export class CollaborativeFiltering extends Trainer {
     const lossHistory: number[] = [];
     const afterIteration = (loss: number, iterations: number): void => {
       const hasGrown =
-        !implicitPrefs && settings.stepSize > 1 && loss > MOST_GROWTH * lossHistory[0];
+        !implicitPrefs && settings.stepSize > 1 && loss > MAX_GROWTH * lossHistory[0];
       if (hasGrown || !Number.isFinite(loss)) throw diverged();
       const iteration = lossHistory.push(loss);
       settings.listener?.({ iteration, iterations, loss, threads });
@@ -192,7 +192,7 @@ function diverged(cause?: unknown): SplashError {
 
 function defaultRank(implicit: boolean, rows: number): number {
   let rank = DEFAULT_RANK[implicit ? 'clicks' : 'ratings'];
-  while (rank > 4 && rank * rows > MOST_DEFAULT_FACTORS) rank /= 2;
+  while (rank > 4 && rank * rows > MAX_DEFAULT_FACTORS) rank /= 2;
   return rank;
 }
 

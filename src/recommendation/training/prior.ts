@@ -7,7 +7,7 @@ import type { RatingRound, RatingSums } from './rating-step';
 
 /** s² starts wide for the factors, so that weak ones can grow before they are judged. */
 const FIRST_VARIANCE = { factor: 0.15, bias: 0.15 };
-const LEAST_VARIANCE = 1e-6;
+const MIN_VARIANCE = 1e-6;
 /** The old s² counts as much as this many rows, which steadies it where the data says little. */
 const VARIANCE_ROWS = 10;
 /** The penalty on W. */
@@ -90,7 +90,7 @@ export class Prior {
       if (k < rank) this.moments[k] = this.covariance[k * rank + k];
       if (k < rank && !prunes) continue;
       const variance = (squares + VARIANCE_ROWS * variances[k]) / (determined + VARIANCE_ROWS);
-      variances[k] = Math.max(LEAST_VARIANCE, variance);
+      variances[k] = Math.max(MIN_VARIANCE, variance);
     }
     this.regress(sums);
   }

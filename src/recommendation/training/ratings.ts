@@ -27,7 +27,7 @@ export interface FittedRatings extends Pick<Factorization, 'mean' | 'range'> {
 type Varying = Pick<RatingRound, 'others' | 'steps' | 'due' | 'rotation'>;
 
 /** σ², of standardised ratings. */
-const NOISE = { first: 0.7, least: 1e-6, most: 1 };
+const NOISE = { first: 0.7, min: 1e-6, max: 1 };
 /**
  * The factors grow for at least this many passes, until one lowers the loss by less than `gain`. Only then
  * are the useless ones pruned. Till then those inflate the posterior's variance, of which σ² takes a `part`.
@@ -76,8 +76,8 @@ export async function fitRatings(
     const [errors, variance] = [sums.errors[0] / count, varianceOfPredictions(own, other)];
     const squares = errors + variance;
     noise = Math.min(
-      NOISE.most,
-      Math.max(NOISE.least, errors + (prunes ? 1 : GROWTH.part) * variance),
+      NOISE.max,
+      Math.max(NOISE.min, errors + (prunes ? 1 : GROWTH.part) * variance),
     );
     return { factors: await half.read(FACTORS), scalars: await half.read(BIAS, 1), squares };
   }

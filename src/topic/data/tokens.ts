@@ -23,7 +23,7 @@ interface Choice {
 }
 
 /** Not from the number of cores, so that a sum is the same everywhere. */
-const SUMMED_PARTS = { tokens: 50_000, most: 256 };
+const SUMMED_PARTS = { tokens: 50_000, max: 256 };
 
 /** Whether the numbers of V words need 32 bits. */
 export function isWide(V: number): boolean {
@@ -106,8 +106,8 @@ export class Tokens {
 
   /** The sum of what `fn` makes of the rows of `split`. It takes `cost` times as long as a plain pass. */
   async sum(fn: (rows: PackedRows) => Float64Array, cost: number): Promise<Float64Array> {
-    const { tokens, most } = SUMMED_PARTS;
-    const count = Math.max(1, Math.min(most, Math.ceil(this.numTokens / tokens)));
+    const { tokens, max } = SUMMED_PARTS;
+    const count = Math.max(1, Math.min(max, Math.ceil(this.numTokens / tokens)));
     const sums = await this.split(count, 1).summarizeRows(fn, { cost });
     for (let step = 1; step < count; step *= 2) {
       for (let p = 0; p + step < count; p += 2 * step)

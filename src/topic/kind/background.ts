@@ -9,7 +9,7 @@ const TRIAL = { topics: 10, sweeps: 50, tokens: 500_000, documents: 200 };
 /** A word is left out if it is among the `leading` words of this many of the trial's topics. */
 const BACKGROUND = { leading: 10, topics: 4 };
 /** In a small vocabulary, topics share words because there are more topics than themes. */
-const MOST = { words: 100, partOfVocabulary: 0.01 };
+const MAX_LEFT_OUT = { words: 100, partOfVocabulary: 0.01 };
 
 interface Settings {
   stopWords: readonly string[];
@@ -39,7 +39,10 @@ export class DistinctLDA extends LDA {
 
   private async backgroundOf(corpus: Corpus): Promise<string[]> {
     const { seed, signal, maxThreadNum } = this.common;
-    const most = Math.min(MOST.words, Math.floor(MOST.partOfVocabulary * corpus.vocabulary.length));
+    const most = Math.min(
+      MAX_LEFT_OUT.words,
+      Math.floor(MAX_LEFT_OUT.partOfVocabulary * corpus.vocabulary.length),
+    );
     if (most === 0) return [];
     const part = Math.max(TRIAL.tokens / corpus.numTokens, TRIAL.documents / corpus.numDocuments);
     const key = keyOfSeed(seed);

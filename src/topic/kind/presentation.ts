@@ -5,7 +5,7 @@ import { inferTopics } from '../model/inference';
 import type { LDAModel } from '../model/model';
 import { knownTokens } from './bulk';
 
-const MOST = { topics: 100, documents: 2000 };
+const MAX_SHOWN = { topics: 100, documents: 2000 };
 
 export function topicRows(model: LDAModel, top: number): Rows {
   const { topicWeights } = model;
@@ -20,7 +20,7 @@ export function topicRows(model: LDAModel, top: number): Rows {
 
 export async function topicSections(model: LDAModel, documents: Documents): Promise<Section[]> {
   const tokens = await knownTokens(model, documents);
-  const step = Math.ceil(tokens.numDocuments / MOST.documents);
+  const step = Math.ceil(tokens.numDocuments / MAX_SHOWN.documents);
   const sample = (await tokens.filter((d) => d % step === 0).collect())
     .map((listed, i) => ({ ...listed, number: i * step + 1 }))
     .filter(({ words }) => words.length > 0)
@@ -30,7 +30,7 @@ export async function topicSections(model: LDAModel, documents: Documents): Prom
     ([a], [b]) => topicWeights[b] - topicWeights[a],
   );
   const percent = (part: number): string => `${(100 * part).toFixed(0)}%`;
-  const cards = topics.slice(0, MOST.topics).map(([k, words]) => {
+  const cards = topics.slice(0, MAX_SHOWN.topics).map(([k, words]) => {
     const top = [...sample].sort((a, b) => b.shares[k] - a.shares[k]).slice(0, 2);
     const notes = top.map(({ number, excerpt, words, shares }) => {
       const shown = excerpt.replace(/\s+/g, ' ') || commonest(words, model.vocabulary);

@@ -14,7 +14,7 @@ export type WordTopics = Omit<Topics, 'byDocument' | 'numDocuments' | 'vocabular
 
 const MAX_STEPS = 200;
 /** It has settled once less than this part of the tokens moves in a step. */
-const SETTLED = 1e-4;
+const TOLERANCE = 1e-4;
 
 /** `words` are sorted. */
 export function inferTopics(model: WordTopics, words: ArrayLike<number>): Float64Array {
@@ -24,7 +24,11 @@ export function inferTopics(model: WordTopics, words: ArrayLike<number>): Float6
   const inverses = inversesOf(model);
   const [a, pulls] = [new Float64Array(K), new Float64Array(K)];
   const n = new Float64Array(K).fill(words.length / K);
-  for (let step = 0, moved = Infinity; step < MAX_STEPS && moved > SETTLED * words.length; step++) {
+  for (
+    let step = 0, moved = Infinity;
+    step < MAX_STEPS && moved > TOLERANCE * words.length;
+    step++
+  ) {
     let [smoothing, smoothed] = [0, 0];
     for (let k = 0; k < K; k++) smoothing += beta * (a[k] = (n[k] + alpha[k]) * inverses[k]);
     pulls.fill(0);

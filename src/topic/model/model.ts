@@ -26,7 +26,7 @@ export interface TopicEvaluation {
 }
 
 /** An array holds few more. */
-const MOST_COUNTED = 100_000_000;
+const MAX_COUNTED = 100_000_000;
 
 export const bulk = new BulkMethods<{
   perplexity(model: LDAModel, documents: Documents): Promise<number>;
@@ -211,8 +211,8 @@ export class LDAModel extends Model {
       check(
         "the document's number of tokens",
         words.length + count,
-        words.length + count <= MOST_COUNTED,
-        `at most ${MOST_COUNTED}`,
+        words.length + count <= MAX_COUNTED,
+        `at most ${MAX_COUNTED}`,
       );
       for (let n = 0; n < count; n++) words.push(index);
     });

@@ -16,7 +16,7 @@ export const MAX_BLOCKS = 4;
 export const MAX_ROW_TOPICS = 192;
 
 /** Rows that would be more than this are nearly all zeros, and lists are quicker. */
-const ROWS = { entries: 2 ** 20, entriesPerToken: 4 };
+const MAX_DENSE = { entries: 2 ** 20, entriesPerToken: 4 };
 
 /** Whole vectors, and from the kernel's `SHORT` on whole groups of four. */
 export function rowLength(K: number): number {
@@ -42,7 +42,8 @@ export function layOut(frequencies: Int32Array, K: number, blocks: number): Coun
   const tokens = frequencies.reduce((sum, n) => sum + n, 0);
   const entries = frequencies.length * rowLength(K);
   const asRows =
-    K <= MAX_ROW_TOPICS && entries <= Math.max(ROWS.entries, ROWS.entriesPerToken * tokens);
+    K <= MAX_ROW_TOPICS &&
+    entries <= Math.max(MAX_DENSE.entries, MAX_DENSE.entriesPerToken * tokens);
   const homes = sharedArray(Int32Array, frequencies.length);
   const loads = Array<number>(blocks).fill(0);
   const starts = loads.map(() => [0]);

@@ -17,7 +17,7 @@ import { IN_DOCUMENT_SLOT, RUNNING_SLOT, SCRATCH_SLOT, SHARES_SLOT } from './sta
 import { TOTALS_SLOT, prefixSums, randomBits, setShares, sharesOf, uniform } from './state.part.as';
 
 /** Up to this many vectors, a row's running sums stay in registers. Longer rows go by groups of four. */
-const SHORT = 8;
+const MAX_REGISTER_VECTORS = 8;
 
 /** The arrays of `setArrays` as offsets from `alphas`, which saves reading a global for each. */
 const TOTALS = TOTALS_SLOT * SPACING;
@@ -36,7 +36,7 @@ export function prepareRows(): void {
     store<i32>(at, 1, ONE);
     store<f32>(at, 1, FLOAT_ONE);
   }
-  const n = topics <= 4 * SHORT ? (topics + 3) >> 2 : (topics + 15) >> 4;
+  const n = topics <= 4 * MAX_REGISTER_VECTORS ? (topics + 3) >> 2 : (topics + 15) >> 4;
   for (let passed = 0; passed <= 4 * n; passed++)
     store<u8>(alphas + PLACES - passed, passed < 4 * n ? 4 * (passed % n) + passed / n : passed);
 }
@@ -144,7 +144,7 @@ function drawFromLong(base: usize, row: usize, b: v128, u: f32): usize {
 /**
  * So that the processor can work on two draws at once, each is made before the previous token is
  * counted. That token adds mass to its own topic alone, so giving the topic just that much more chance
- * afterwards makes the draw exact. `n` is a row's vectors, or 0 for more than `SHORT`.
+ * afterwards makes the draw exact. `n` is a row's vectors, or 0 for more than `MAX_REGISTER_VECTORS`.
  */
 function sweepAs(n: i32, words: usize, assignments: usize, drawn: usize, length: usize): void {
   const base = alphas;

@@ -1,0 +1,57 @@
+// What a batch solver is told before it starts: whether to measure the whole Hessian, and how carefully.
+import { isLinear, type AnyProblem, type Problem } from '../problem/problem';
+import { outlierInflation, tailsOf } from '../problem/scales';
+
+/** Newton's method factorises a matrix of features × features, on the calling thread. */
+export const MAX_NEWTON_FEATURES = 2000;
+/** Where that is done again and again, other solvers are quicker beyond so many features. */
+export const FEW_FEATURES = { oneMargin: 500, softmax: 200 };
+/**
+ * The Hessian is made of a sample that has so many values for each row of the data, which costs about a third
+ * of a pass. One that is constant is made only once, and may cost more.
+ */
+const HESSIAN_SAMPLE = { valuesPerRow: 10, ifConstant: 200, minRowsPerFeature: 8 };
+/** With a tolerance above this, a rough answer will do. */
+export const ROUGH_TOLERANCE = 1e-6;
+export const SMALLEST_TOLERANCE = 1e-14;
+
+export interface BatchPlan {
+  /** The part of the rows that the Hessian is made of. With 0 there is only its diagonal: plain L-BFGS. */
+  hessianPart: number;
+  /** Whether to measure the curvature at every step, and not only after long ones. */
+  measuresAlways: boolean;
+  tolerance: number;
+}
+
+/** The most features for which Newton's method is the quickest. Without a penalty, only it finds all digits. */
+export function newtonLimit({ loss, blocks, penalty }: Problem): number {
+  if (blocks > 1) return penalty.l1 > 0 ? -1 : FEW_FEATURES.softmax;
+  return loss.curvature && penalty.l1 + penalty.l2 > 0
+    ? FEW_FEATURES.oneMargin
+    : MAX_NEWTON_FEATURES;
+}
+
+/** Until an outlier's row is far from the boundary, its curvature hides what is left to gain. */
+export function tightened(tolerance: number, inflation: number): number {
+  return Math.min(tolerance, Math.max(SMALLEST_TOLERANCE, tolerance / inflation ** 2));
+}
+
+/** `inflation` is as `outlierInflation` gives it. */
+export function planBatch(
+  problem: AnyProblem,
+  asked: number,
+  inflation = outlierInflation(tailsOf(problem.summary)),
+  isNewton = isLinear(problem) && problem.summary.usedFeatures <= newtonLimit(problem),
+): BatchPlan {
+  const tolerance = tightened(asked, inflation);
+  const plan = { hessianPart: Number(isNewton), measuresAlways: inflation > 1, tolerance };
+  if (!isNewton || !isLinear(problem)) return plan;
+  const { summary, loss, blocks, penalty } = problem;
+  // A sample would miss an outlier. Steps with an L1 term have no corrections to make up for one, and exact
+  // least squares would need many.
+  if (inflation > 1 || penalty.l1 > 0 || (!loss.curvature && asked <= ROUGH_TOLERANCE)) return plan;
+  const { valuesPerRow, ifConstant, minRowsPerFeature } = HESSIAN_SAMPLE;
+  const affordable = (loss.curvature ? valuesPerRow : ifConstant) / (blocks * summary.entries);
+  const needed = (minRowsPerFeature * (summary.usedFeatures + 1)) / summary.rows;
+  return { ...plan, hessianPart: Math.min(1, Math.max(needed, affordable * summary.rows)) };
+}

@@ -1,0 +1,13 @@
+// What travels to workers by name, beyond the public names.
+import './kind/bulk';
+
+export { sumByLabel, sumErrors, weighLabels } from './kind/evaluate';
+export { predictRows, predictVectors } from './kind/predict';
+export { predictElement, probabilitiesOf } from './kind/predict-all';
+export { distinctLabels } from './kind/task';
+export { scoreRows } from './model/scorer';
+export { markFold } from './training/folds';
+export { encodeLabels } from './training/labels';
+export { sameRows, weightedRows } from './training/rows';
+export { summarizePart } from './training/summary';
+export { sumLosses } from './training/validation';

@@ -1,0 +1,42 @@
+// The rows that a fit works on.
+import { SplashError } from '../../base/errors';
+import { toDataset, withContext, type Dataset } from '../../core';
+import { Runs, gatherRows } from '../../linalg/gather';
+import type { PackedRows } from '../../linalg/packed-rows';
+import type { LabeledPoint } from '../../linalg/vector';
+import { encodeLabels, type LabelCoding } from './labels';
+import { summarize, type Summary } from './summary';
+
+export interface SummarizedRows {
+  rows: Dataset<unknown>;
+  summary: Summary;
+}
+
+export function sameRows(rows: PackedRows): PackedRows {
+  if (rows.schema)
+    throw new SplashError('an optimizer takes vectors; to train on a table, use an estimator');
+  return rows;
+}
+
+/** Computes the data once, as packed rows, and sums it up. A row of weight 0 is no row. */
+export async function readRows(
+  data: Dataset<unknown> | readonly unknown[],
+  signal: AbortSignal | undefined,
+): Promise<SummarizedRows> {
+  const given = toDataset(data);
+  const rows = given.isPacked ? given : given.mapRows(sameRows, 0).cache();
+  const summary = await summarize(rows, signal);
+  if (summary.weightless === 0) return { rows, summary };
+  const weighted = rows.mapRows(weightedRows, 0).cache();
+  return { rows: weighted, summary: await summarize(weighted, signal) };
+}
+
+export function weightedRows(rows: PackedRows): PackedRows {
+  const runs = new Runs(Math.ceil(rows.count / 2));
+  for (let row = 0; row < rows.count; row++) if (rows.weights?.[row] !== 0) runs.add(0, row, 1);
+  return { ...rows, ...gatherRows([rows], runs) };
+}
+
+export function encoded(rows: Dataset<unknown>, coding: LabelCoding): Dataset<LabeledPoint> {
+  return rows.mapRows(withContext(coding, encodeLabels), 0);
+}

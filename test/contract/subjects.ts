@@ -67,7 +67,7 @@ export const ESTIMATORS: Subject[] = [
           ...rest,
           name: `${name} by ${solver}`,
           solver,
-          refusesOutliers: solver === 'sgd' && name === 'Poisson',
+          refusesOutliers: solver === 'sgd' && name !== 'linear' && !rest.isAuto,
           make: () => penalised(make().setSolver(solver)),
           command: name === 'logistic' ? [...command, '--solver', solver] : undefined,
         };

@@ -73,6 +73,7 @@ test.each([
   ['sdca', () => new LinearRegression(), {}, /needs an L2 penalty/],
   ['sdca', () => new PoissonRegression().setRegParam(1), {}, /only logistic and linear/],
   ['sgd', lasso, {}, /no L1 penalty/],
+  ['sgd', logistic, { outlier: true }, /outliers/],
 ])('%s says why it cannot take a problem (%#)', async (solver, make, shape, why) => {
   const fitting = make()
     .setSolver(solver)
@@ -117,15 +118,10 @@ test.each(['sdca', 'sgd'])(
   },
 );
 
-test.each(['sdca', 'sgd'])(
-  '%s learns the weight of a column that has an outlier',
-  async (solver) => {
-    const data = sparseRows({ rows: 3000, features: 300, outlier: true });
-    const [own, exact] = [
-      await logistic().setSolver(solver).fit(data),
-      await logistic().setSolver('newton').fit(data),
-    ];
-    expect(Math.abs(exact.weights.get(0))).toBeGreaterThan(0.1);
-    expect(own.weights.get(0) / exact.weights.get(0)).toBeCloseTo(1, 0.6);
-  },
-);
+test('SDCA learns the weight of a column that has an outlier', async () => {
+  const data = sparseRows({ rows: 3000, features: 300, outlier: true });
+  const weightBy = async (solver) => (await logistic().setSolver(solver).fit(data)).weights.get(0);
+  const exact = await weightBy('newton');
+  expect(Math.abs(exact)).toBeGreaterThan(0.1);
+  expect(Math.abs((await weightBy('sdca')) / exact - 1)).toBeLessThan(0.1);
+});

@@ -2,7 +2,6 @@ import type { RunSettings } from '../../model/trainer';
 import type { Folding } from '../../supervised/training/folds';
 import type { Path } from '../problem/path';
 import type { Penalty, Problem } from '../problem/problem';
-import { ROUGH_TOLERANCE, type BatchPlan } from './batch-plan';
 import { meanLosses } from './mean-loss';
 import type { Objective } from './objective';
 import { quasiNewton } from './quasi-newton';
@@ -10,12 +9,7 @@ import { quasiNewton } from './quasi-newton';
 /** Fewer past steps are kept where all would hold more numbers than this. */
 const CORRECTIONS = { max: 10, min: 3, numbers: 2 ** 24 };
 /** On a sample, more digits would be noise. */
-const ON_SAMPLE = {
-  tolerance: 3e-3,
-  iterations: 10,
-  corrections: CORRECTIONS.max,
-  measuresAlways: false,
-};
+const ON_SAMPLE = { tolerance: 3e-3, iterations: 10, corrections: CORRECTIONS.max };
 
 /** One block of rows in `stride`, and a penalty that keeps small the weights of columns that it has hardly met. */
 export interface RowSample {
@@ -28,9 +22,9 @@ export async function batchPaths(
   problem: Problem,
   start: Float64Array,
   folding: Folding | null,
-  settings: RunSettings & Omit<BatchPlan, 'tolerance'> & { sample?: RowSample },
+  settings: RunSettings & { hessianPart: number; sample?: RowSample },
 ): Promise<Path[]> {
-  const { sample = null, measuresAlways } = settings;
+  const { sample = null } = settings;
   const batch = { ...settings, standardize: true, miniBatchFraction: 1 };
   const { max, min, numbers } = CORRECTIONS;
   const corrections = Math.max(min, Math.min(max, Math.floor(numbers / start.length)));
@@ -40,10 +34,7 @@ export async function batchPaths(
     return {
       threads: loss.threads,
       async solve({ penalty, holdsOut, afterIteration, ...limits }) {
-        const objective = loss.objective(penalty, {
-          holdsOut,
-          isRough: limits.tolerance > ROUGH_TOLERANCE,
-        });
+        const objective = loss.objective(penalty, { holdsOut });
         if (due) {
           const rough = loss.objective(due.ridge, { holdsOut, sampleStride: due.stride });
           v = await startBySample(objective, rough, v);
@@ -52,7 +43,6 @@ export async function batchPaths(
         const end = await quasiNewton(objective, v, {
           ...limits,
           corrections,
-          measuresAlways,
           afterIteration(value, reached) {
             v = reached;
             return afterIteration?.(value);

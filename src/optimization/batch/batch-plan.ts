@@ -18,8 +18,6 @@ export const SMALLEST_TOLERANCE = 1e-14;
 export interface BatchPlan {
   /** The part of the rows that the Hessian is made of. With 0 there is only its diagonal: plain L-BFGS. */
   hessianPart: number;
-  /** Whether to measure the curvature at every step, and not only after long ones. */
-  measuresAlways: boolean;
   tolerance: number;
 }
 
@@ -44,7 +42,7 @@ export function planBatch(
   isNewton = isLinear(problem) && problem.summary.usedFeatures <= newtonLimit(problem),
 ): BatchPlan {
   const tolerance = tightened(asked, inflation);
-  const plan = { hessianPart: Number(isNewton), measuresAlways: inflation > 1, tolerance };
+  const plan = { hessianPart: Number(isNewton), tolerance };
   if (!isNewton || !isLinear(problem)) return plan;
   const { summary, loss, blocks, penalty } = problem;
   // A sample would miss an outlier. Steps with an L1 term have no corrections to make up for one, and exact

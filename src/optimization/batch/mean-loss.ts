@@ -1,7 +1,7 @@
 // A problem's objective, in 64 bits: the mean loss, by a round over the rows, and the penalty.
 import { ParametrizedRDD, SplashConf, isNaNError, withContext } from '../../core';
 import type { ArenaBlock, ArenaRow, Dataset } from '../../core';
-import { addScaled, inner, isFinite, scale } from '../../linalg/dense';
+import { isFinite, scale } from '../../linalg/dense';
 import type { RunSettings } from '../../model/trainer';
 import { conditioningOf, conditioner } from '../problem/conditioning';
 import { foldsOf, type Folding } from '../../supervised/training/folds';
@@ -23,7 +23,7 @@ import { centreBlocks, diagonalPreconditioner, hessianOf, matrixPreconditioner }
 import type { Curvature, Geometry } from './curvature';
 import type { Objective, Point, Preconditioner } from './objective';
 import { sumComputed, sumGradients, type SumSettings } from './row-sums';
-import { rowStart, times, triangleLength } from './triangle';
+import { triangleLength } from './triangle';
 
 /** How an objective goes through the data. */
 export interface BatchSettings extends RunSettings {
@@ -36,8 +36,6 @@ export interface BatchSettings extends RunSettings {
 
 /** Keeps the curvature from vanishing where every margin is huge. */
 const MIN_CURVATURE = 1e-8;
-/** A sum that is less than this part of its terms has too few digits left. */
-const CANCELLATION = 1e-7;
 
 /** The mean loss of each fold, for weights of this length. */
 export async function meanLosses(
@@ -110,11 +108,7 @@ export class MeanLoss {
     return fromLayout(this.layout, this.shape, v, unused?.slice());
   }
 
-  /** If it `isRough`, least squares needs no pass once its Hessian is known. */
-  objective(
-    penalty: Penalty,
-    { holdsOut = false, sampleStride = 1, isRough = false } = {},
-  ): Objective {
+  objective(penalty: Penalty, { holdsOut = false, sampleStride = 1 } = {}): Objective {
     const { problem, layout, shape } = this;
     const terms = slotPenalty({ ...problem, penalty }, layout);
     const isNewton = this.hasMatrices && shape.blocks === 1;
@@ -124,9 +118,7 @@ export class MeanLoss {
       isNewton,
       isQuadratic: this.isQuadratic,
       at: async (v, measures = false) => {
-        const point =
-          (isRough && this.expanded(v, holdsOut)) ||
-          (await this.at(v, { holdsOut, sampleStride }, measures));
+        const point = await this.at(v, { holdsOut, sampleStride }, measures);
         if (penalty.l2 === 0 || point.value === Infinity) return point;
         const gradient = point.gradient.slice();
         return { v, value: point.value + smoothPenalty(shape, terms, v, gradient), gradient };
@@ -154,20 +146,6 @@ export class MeanLoss {
 
   private get isCentred(): boolean {
     return this.hasMatrices && isLinear(this.problem) && this.problem.loss.ignoresShift === true;
-  }
-
-  /** The point by Taylor's expansion about the last pass, where that is exact but for rounding. */
-  private expanded(v: Float64Array, holdsOut: boolean): Point | null {
-    const { last, curvature } = this;
-    if (!this.isQuadratic || this.hessianPart < 1) return null;
-    if (!curvature || last?.holdsOut !== holdsOut) return null;
-    const d = addScaled(v.slice(), -1, last.v);
-    const change = times(curvature.matrices, d);
-    const value = last.value + inner(d, last.gradient) + inner(d, change) / 2;
-    const terms = d.reduce((sum, x, i) => sum + curvature.matrices[rowStart(i) + i] * x * x, 0);
-    return value > CANCELLATION * terms
-      ? { v, value, gradient: addScaled(change, 1, last.gradient) }
-      : null;
   }
 
   private async at(v: Float64Array, taken: Rows, measures: boolean): Promise<Pass> {

@@ -17,7 +17,6 @@ export interface QuasiNewtonSettings {
   /** Stop once the objective falls, and is expected to fall, by less than this part of itself. */
   tolerance: number;
   corrections: number;
-  measuresAlways: boolean;
   /** Called after each iteration. True stops. */
   afterIteration?: (value: number, v: Float64Array) => boolean | void | Promise<boolean | void>;
 }
@@ -37,7 +36,7 @@ const ROUNDING = 1e-11;
 export async function quasiNewton(
   objective: Objective,
   start: Float64Array,
-  { iterations, tolerance, corrections, measuresAlways, afterIteration }: QuasiNewtonSettings,
+  { iterations, tolerance, corrections, afterIteration }: QuasiNewtonSettings,
 ): Promise<{ v: Float64Array; stopReason: StopReason }> {
   const { l1, isNewton } = objective;
   let point = await objective.at(start, true);
@@ -64,7 +63,7 @@ export async function quasiNewton(
 
     const isTiny = expected <= ROUNDING * size;
     const isLong = expected > (isNewton ? LONG_STEP.newton : LONG_STEP.other) * size;
-    const measures = !objective.isQuadratic && (measuresAlways || isLong);
+    const measures = isLong && !objective.isQuadratic;
     const next = await searchLine(objective, point, step, { isTiny, measures });
     if (next === null) {
       if (isFlat || isTiny) return stop('converged');

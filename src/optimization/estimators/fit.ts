@@ -65,9 +65,9 @@ function pathsOf(
 ): Promise<Path[]> {
   const { solver, problem, folding, batch, sample } = plan;
   const start = (): Float64Array => startOf(problem, coding, initial);
-  const scaled = { ...problem, summary: plan.usualValues };
-  if (solver === 'sdca') return sdcaPaths(scaled, folding, settings);
-  if (solver === 'sgd') return sgdPaths(scaled, initial ? start() : null, folding, settings);
+  if (solver === 'sdca')
+    return sdcaPaths({ ...problem, summary: plan.usualValues }, folding, settings);
+  if (solver === 'sgd') return sgdPaths(problem, initial ? start() : null, folding, settings);
   return batchPaths(problem, start(), folding, { ...settings, ...batch, sample });
 }
 

@@ -22,7 +22,7 @@ import type { Task, TrainingRows } from './training-rows';
 export interface Plan extends Choice, SearchPlan, Stopping {
   /** Its penalty is the final one, or the first that the search tries. */
   problem: Problem;
-  /** What a stochastic solver scales the columns by. */
+  /** What SDCA scales the columns by. */
   usualValues: Summary;
   /** As in `Stage`. An outlier's loss swings too much to be trusted. */
   confirms: boolean;

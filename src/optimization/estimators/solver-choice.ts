@@ -71,9 +71,9 @@ function obstacleTo(
     return 'takes no L1 penalty with more than two classes';
   if (solver === 'newton' || solver === 'l-bfgs') return null;
   if (penalty.l1 > 0) return 'takes no L1 penalty';
-  if (hasOutliers && loss.curvature && !loss.hasClasses)
-    return 'cannot fit counts if a feature has outliers';
-  if (solver === 'sgd') return null;
+  // An outlier's one huge gradient would freeze AdaGrad's step for that feature, wherever its weight then is.
+  if (solver === 'sgd')
+    return hasOutliers && loss.curvature ? 'cannot fit a feature that has extreme outliers' : null;
   if (!IMPLICIT_STEPS.has(loss)) return 'takes only logistic and linear regression';
   if (penalty.l2 === 0) return 'needs an L2 penalty, and regParam is 0';
   return hasInitialModel ? 'cannot start from an initial model' : null;

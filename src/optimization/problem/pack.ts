@@ -14,10 +14,6 @@ import type { Layout } from './layout';
 /** Room for the tails is guessed from about this many rows. What stays unused takes no memory. */
 const SAMPLED_ROWS = 500;
 
-const PREFETCHED_ROWS = 32;
-/** Written so that the compiler keeps the reads. */
-const touched = new Float64Array(1);
-
 export function packInLayout(layout: Layout, picked: PickedRows): PackedRows {
   const { count, sources, sourceOf, rowOf } = picked;
   const { labelShift, labelScale } = layout;
@@ -25,7 +21,6 @@ export function packInLayout(layout: Layout, picked: PickedRows): PackedRows {
   const labels = sharedArray(Float64Array, count);
   const weights = sources.some((rows) => rows.weights) ? sharedArray(Float64Array, count) : null;
   for (let r = 0; r < count; r++) {
-    if (r % PREFETCHED_ROWS === 0) touchRows(picked, r, Math.min(count, r + PREFETCHED_ROWS));
     const rows = sources[sourceOf[r]];
     const row = rowOf[r];
     const { data, offsets } = rows.values;
@@ -35,21 +30,6 @@ export function packInLayout(layout: Layout, picked: PickedRows): PackedRows {
     if (weights) weights[r] = rows.weights ? rows.weights[row] : 1;
   }
   return { count, size: layout.size, labels, weights, ...packer.finish() };
-}
-
-/** Starts the cache misses of several rows at once, where packing them would wait for each in turn. */
-function touchRows({ sources, sourceOf, rowOf }: PickedRows, from: number, to: number): void {
-  let sum = 0;
-  for (let r = from; r < to; r++) {
-    const { values, indices, labels } = sources[sourceOf[r]];
-    const start = values.offsets[rowOf[r]];
-    const last = values.offsets[rowOf[r] + 1] - 1;
-    if (labels) sum += labels[rowOf[r]];
-    if (last < start) continue;
-    sum += values.data[start] + values.data[last];
-    if (indices) sum += indices.data[start] + indices.data[last];
-  }
-  touched[0] = sum;
 }
 
 function guessTails(

@@ -11,7 +11,7 @@ export interface Stage {
   tolerance: number;
   /** SDCA also stops once what is left is less than this part of how much worse unseen rows fare. */
   ofOverfit?: number;
-  /** Whether a stochastic solver must measure its last weights, and not trust the losses that it met on its way. */
+  /** Whether SDCA must measure its last weights, and not trust the losses that it met on its way. */
   confirms?: boolean;
   iterations: number;
   /** Called with the objective after each iteration. True stops. */

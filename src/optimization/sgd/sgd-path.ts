@@ -12,8 +12,8 @@ import { divisionOf, type Problem } from '../problem/problem';
 import { standardiseRows } from './margin-descent';
 import { startSgd } from './rounds';
 
-/** The passes of the first cycle, and those that judge a candidate. */
-const PASSES = { firstCycle: 4, candidate: 2 };
+/** The passes of the first cycle, and of the only one while rows are held out. */
+const FIRST_CYCLE = 4;
 
 /** A path of SGD for each fold. A `start` of null is zeros. */
 export async function sgdPaths(
@@ -31,11 +31,10 @@ export async function sgdPaths(
   for (const rows of await foldsOf(job.rows, folding, signal)) {
     const { rdd, run, restart } = await startSgd({ ...job, rows }, problem.summary.rows, fixed);
     const v = (): FloatArray => rdd.getSharedVariable().array('v').readOnlyView();
-    const lossOf = (ofHeldOut: boolean): Promise<number> =>
-      rdd.setLossFactory(job.loss(ofHeldOut)).evaluateLoss();
     paths.push({
       threads,
-      async solve({ penalty, holdsOut, tolerance, confirms, iterations, afterIteration }) {
+      lag: 1,
+      async solve({ penalty, holdsOut, tolerance, iterations, afterIteration }) {
         if (holdsOut) restart();
         const penaltyAt = job.penaltyOf(penalty);
         let [objective, isStopped] = [Infinity, false];
@@ -44,20 +43,18 @@ export async function sgdPaths(
             isStopped = Boolean(await afterIteration?.((objective = loss + penaltyAt(v()))));
           return isStopped;
         };
-        const most = holdsOut ? PASSES.candidate : iterations;
-        for (let done = 0, rounds = PASSES.firstCycle; done < most; done += rounds, rounds *= 2) {
+        const most = holdsOut ? FIRST_CYCLE : iterations;
+        for (let done = 0, rounds = FIRST_CYCLE; done < most; done += rounds, rounds *= 2) {
           const before = objective;
           const passes = Math.min(rounds, most - done);
           await run({ rounds: passes, penalty, holdsOut, afterRound });
           if (isStopped) return 'earlyStopping';
-          if (confirms)
-            objective = (job.unit * (await lossOf(false))) / problem.summary.rows + penaltyAt(v());
           const left = (Math.abs(before - objective) * done) / passes;
           if (done > 0 && left <= tolerance * objective) return 'converged';
         }
         return 'maxIterations';
       },
-      heldOutLoss: () => lossOf(true),
+      heldOutLoss: () => rdd.setLossFactory(job.loss(true)).evaluateLoss(),
       weights: () => job.weightsOf(v()),
     });
   }

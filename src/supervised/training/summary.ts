@@ -141,9 +141,7 @@ function summarizeLabels(
     throw new SplashError(
       `row ${first} has no label; Dataset.fromMatrix(X, y) joins rows and labels`,
     );
-  // Class numbers are quicker to find in an array than in a map.
-  const ofWhole = new Float64Array(256);
-  const ofOthers = new Map<number, number>();
+  const totals = new Map<number, { weight: number }>();
   let totalWeight = 0;
   let totalSquaredWeight = 0;
   let [weightless, lowest] = [0, 0];
@@ -161,15 +159,13 @@ function summarizeLabels(
     totalWeight += weight;
     totalSquaredWeight += weight * weight;
     if (number < labels[lowest]) lowest = row;
-    if (((number + 1) & 255) - 1 === number) ofWhole[(number + 1) & 255] += weight;
-    else if (ofOthers.size <= MAX_CLASSES)
-      ofOthers.set(number, (ofOthers.get(number) ?? 0) + weight);
+    const total = totals.get(number);
+    if (total) total.weight += weight;
+    else if (totals.size <= MAX_CLASSES) totals.set(number, { weight });
   }
-  const totals = [...Array.from(ofWhole, (weight, at) => [at - 1, weight]), ...ofOthers];
   const classWeights = new Map<Label, number>();
-  for (const [number, weight] of totals) {
-    if (weight > 0) classWeights.set(labelNames?.[number] ?? number, weight);
-  }
+  for (const [number, { weight }] of totals)
+    classWeights.set(labelNames?.[number] ?? number, weight);
   const lowestLabel = { row: first + lowest, label: labels?.[lowest] ?? 0 };
   const weighing = { totalWeight, totalSquaredWeight, weightless };
   return { lowestLabel, classWeights, ...weighing, hasWeights: weights !== null };

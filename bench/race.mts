@@ -19,7 +19,7 @@ export interface Peer {
 }
 
 export const RACE_HEADER = [
-  ...['Data', 'Peer', 'Its quality', 'Ours', 'Ratio', 'Aim', 'Seconds, theirs and ours'],
+  ...['Data', 'Peer', 'Its quality', 'Ours', 'Ratio', 'Seconds, theirs and ours'],
   'Ratio with fewer iterations',
 ];
 
@@ -66,7 +66,7 @@ export async function race(
   figure(`the same in ${fewest} iterations`, quicker, undefined, times.fewest.text);
   const short = (value: number): number => Number(value.toPrecision(2));
   return [
-    ...[data, peer.name, quality, own, `${short(ratio)}`, `${atLeast}`],
+    ...[data, peer.name, quality, own, `${short(ratio)}`],
     `${short(times.peer.seconds)}, ${short(times.ours.seconds)}`,
     `${short(quicker)}, in ${fewest} of ${iterations}`,
   ];

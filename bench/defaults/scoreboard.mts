@@ -16,10 +16,10 @@ import {
 type Line = [shape: string, measure: (withPeer: boolean) => Promise<void> | void];
 
 const headline = [
-  '| Work | Peer | Ratio | Aim | Met | Seconds, theirs and ours | Held-out loss, theirs and ours |',
-  '| --- | --- | --- | --- | --- | --- | --- |',
+  '| Work | Peer | Ratio | Seconds, theirs and ours | Held-out loss, theirs and ours |',
+  '| --- | --- | --- | --- | --- |',
 ];
-const ownFigures = ['| Work | Figure | Aim | Met |', '| --- | --- | --- | --- |'];
+const ownFigures = ['| Work | Figure |', '| --- | --- |'];
 
 const digits = (value: number | null, count = 2): string =>
   value === null ? 'none' : String(Number(value.toPrecision(count)));
@@ -38,7 +38,7 @@ function isAsGood(task: Task, ours: Side, theirs: Side): boolean {
 function compare(work: string, task: Task, ours: Side, theirs: Side, aim: number | null): void {
   const ratio = theirs.seconds / ours.seconds;
   const target = aim === null ? undefined : { atLeast: Number(digits(aim)) };
-  const isQuick = figure(work, ratio, target, `${textOf(theirs)} ${textOf(ours)}`);
+  figure(work, ratio, target, `${textOf(theirs)} ${textOf(ours)}`);
   const isGood = isAsGood(task, ours, theirs);
   if (!isGood) figure(`${work}, held-out loss`, ours.loss ?? NaN, { atMost: theirs.loss ?? NaN });
   const bound = theirs.loss === null ? 'over ' : '';
@@ -46,20 +46,15 @@ function compare(work: string, task: Task, ours: Side, theirs: Side, aim: number
     work,
     theirs.how,
     bound + digits(ratio),
-    target?.atLeast ?? '',
-    isGood ? target && (isQuick ? 'yes' : 'no') : 'no: worse model',
     `${bound}${digits(theirs.seconds)}, ${digits(ours.seconds)}`,
-    `${digits(theirs.loss, 4)}, ${digits(ours.loss, 4)}`,
+    `${digits(theirs.loss, 4)}, ${digits(ours.loss, 4)}${isGood ? '' : ' (worse)'}`,
   ];
   headline.push(`| ${cells.join(' | ')} |`);
 }
 
 function ownFigure(work: string, value: number, target: Target | undefined, detail = ''): void {
-  const holds = figure(work, value, target, detail);
-  const aim =
-    target && ('atLeast' in target ? `at least ${target.atLeast}` : `at most ${target.atMost}`);
-  const cells = [work, digits(value, 3), aim, target && (holds ? 'yes' : 'no')];
-  ownFigures.push(`| ${cells.join(' | ')} |`);
+  figure(work, value, target, detail);
+  ownFigures.push(`| ${work} | ${digits(value, 3)} |`);
 }
 
 /** Our side beside the quickest peer. The aim may follow the peer's seconds. */

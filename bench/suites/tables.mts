@@ -27,11 +27,23 @@ const TABLES = {
   credit: ['Status', 0.826],
 } as const;
 
+/** Each label and any other flags, and the test log loss or RMSE of the best booster that was tried. */
+const LARGE_TABLES: Record<string, [label: string, best: number, ...flags: string[]]> = {
+  nycflights: ['late', 0.4518],
+  diamonds: ['price', 523.7],
+  hotel: ['avg_price_per_room', 13.16],
+  deliveries: ['time_to_delivery', 1.901],
+  storms: ['status', 0.1314],
+  wages: ['realrinc', 22119],
+  birds: ['effect', 0.7731, '--categorical', 'birds_struck,birds_seen'],
+  covertype: ['y', 0.1441],
+};
+
 const [LONG, TEST_ROWS] = [1e6, 1e5];
 const NEWSGROUPS = 5;
 
 interface Tested {
-  test: { r2?: number; auc?: number; accuracy: number; logLoss: number };
+  test: { r2?: number; auc?: number; rmse?: number; accuracy: number; logLoss: number };
 }
 
 const training = (path: string, label: string): string[] => [
@@ -64,6 +76,19 @@ function small(): void {
     return score;
   });
   figure('mean', scores.reduce((sum, score) => sum + score) / scores.length, { atLeast: 0.79 });
+  printTable(lines);
+}
+
+function large(): void {
+  const lines = [['Table', 'Test log loss or RMSE', 'Seconds']];
+  for (const [name, [label, best, ...flags]] of Object.entries(LARGE_TABLES)) {
+    const [train, test] = ['train', 'test'].map((part) => dataFile(`large/${name}-${part}.csv.gz`));
+    const run = command(...training(train, label), ...flags, '--test', test, '--json');
+    const { rmse, logLoss } = answerOf<Tested>(run).test;
+    const loss = rmse ?? logLoss;
+    figure(`${name}, test loss over the best booster's`, loss / best, undefined, textOf(run));
+    lines.push([name, loss.toPrecision(5), run.seconds.toFixed(1)]);
+  }
   printTable(lines);
 }
 
@@ -139,11 +164,12 @@ function texts(withPeer: boolean): void {
   figure('texts of five newsgroups, accuracy', answerOf<Tested>(ours).test.accuracy, aim, detail);
 }
 
-/** `--rows` picks among `small`, `long` and `texts`. */
-export async function tables({ rows = 'small,long,texts', ours }: Selection): Promise<void> {
-  const parts: Record<string, (withPeer: boolean) => unknown> = { small, long, texts };
+/** `--rows` picks among `small`, `large`, `long` and `texts`. */
+export async function tables({ rows = 'small,large,long,texts', ours }: Selection): Promise<void> {
+  const parts: Record<string, (withPeer: boolean) => unknown> = { small, large, long, texts };
   for (const row of rows.split(',')) {
-    if (!Object.hasOwn(parts, row)) throw new Error(`--rows has no ${row}: small, long, texts`);
+    if (!Object.hasOwn(parts, row))
+      throw new Error(`--rows has no ${row}: small, large, long, texts`);
     await parts[row](!ours);
   }
 }

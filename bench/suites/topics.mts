@@ -44,9 +44,9 @@ interface Split {
 export async function topics({ shapes = 'kos,nips,news', rows }: Selection): Promise<void> {
   const idle = command(...program('idle')).megabytes;
   const races = [
-    'Work | Ratio | Aim | Seconds | Sweeps | Log-likelihood | Perplexity | Megabytes'.split(' | '),
+    'Work | Ratio | Seconds | Sweeps | Log-likelihood | Perplexity | Megabytes'.split(' | '),
   ];
-  const gains = ['Work | Gain from a second thread | Aim | Seconds'.split(' | ')];
+  const gains = ['Work | Gain from a second thread | Seconds'.split(' | ')];
   for (const name of shapes.split(',')) {
     const wanted = (rows ?? SHAPES[name].rows).split(',');
     const split = await splitOf(name);
@@ -126,7 +126,6 @@ function compare(what: string, theirs: Judged, ours: Judged, idle: number, aim?:
   return [
     what,
     ratio.toPrecision(2),
-    `${aim ?? ''}`,
     pair('seconds', 2),
     pair('sweeps', 0),
     pair('logLikelihood', 3),
@@ -168,5 +167,5 @@ function secondThread(split: Split, K: number, sweeps: number): string[] {
   const what = `${split.title}, ${K} topics, ${one.sweeps} sweeps`;
   const gain = one.seconds / two.seconds;
   figure(`${what}, gain from a second thread`, gain, { atLeast: 1.7 });
-  return [what, gain.toFixed(2), '1.7', `${one.seconds.toFixed(2)}, ${two.seconds.toFixed(2)}`];
+  return [what, gain.toFixed(2), `${one.seconds.toFixed(2)}, ${two.seconds.toFixed(2)}`];
 }

@@ -1,15 +1,12 @@
-import { cpSync, readFileSync, readdirSync, existsSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { cpSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { temporaryFiles } from '../support/files';
-import { CLUSTER_PAGE, blocksOf, runPage } from '../support/pages';
+import { CLUSTER_PAGE, blocksOf, deadLinks, pagesIn, runPage } from '../support/pages';
 import { node } from '../support/programs';
 
 const file = temporaryFiles();
-const pages = [
-  'README.md',
-  ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
-];
+const pages = pagesIn('.');
 const commandsOf = (page: string) =>
   [...readFileSync(page, 'utf8').matchAll(/^npx splash-ml ([^>#\n]*)/gm)].map(([, line]) =>
     line.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', '')),
@@ -31,8 +28,5 @@ test.concurrent.each(pages.filter((page) => commandsOf(page).length > 0))(
 );
 
 test.each(pages)('the links in %s lead somewhere', (page) => {
-  const links = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(
-    (match) => match[1],
-  );
-  expect(links.filter((link) => !existsSync(join(dirname(page), link)))).toEqual([]);
+  expect(deadLinks(page)).toEqual([]);
 });

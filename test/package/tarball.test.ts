@@ -6,6 +6,7 @@ import { resolve } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { temporaryFiles } from '../support/files';
 import { MAIN_JOB, NAMES } from '../support/main-job';
+import { deadLinks, pagesIn } from '../support/pages';
 import { node } from '../support/programs';
 
 const file = temporaryFiles();
@@ -13,7 +14,8 @@ const file = temporaryFiles();
 beforeAll(() => {
   // npm would rebuild dist/, under the other tests' feet, if it saw the scripts.
   const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
-  for (const name of manifest.files) cpSync(name, file(`source/${name}`), { recursive: true });
+  for (const name of ['README.md', 'LICENSE', 'data', 'dist', 'docs', 'examples'])
+    cpSync(name, file(`source/${name}`), { recursive: true });
   file('source/package.json', JSON.stringify({ ...manifest, scripts: {} }));
   const tarball = String(execSync('npm pack --silent ./source', { cwd: file('') })).trim();
   execSync(`tar -xzf ${tarball}`, { cwd: file('') });
@@ -37,6 +39,12 @@ test('runs the main job by import and by require, and then ends', async () => {
   );
   expect(Number(imported)).toBeGreaterThan(0.99);
   expect(required).toBe(imported);
+});
+
+test('has the manual, and all that it links to', () => {
+  const pages = pagesIn(file('node_modules/splash-ml'));
+  expect(pages.length).toBe(pagesIn('.').length);
+  expect(pages.flatMap(deadLinks)).toEqual([]);
 });
 
 test('has the command', async () => {

@@ -1,11 +1,36 @@
 // Runs a page's `js` blocks, one after another, as one program. A comment `// → value` after an
 // expression asserts that value; numbers need agree only in the digits shown.
-import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { cpSync, existsSync, mkdirSync, readFileSync, readdirSync } from 'node:fs';
+import { symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join, posix, resolve } from 'node:path';
 import { expect } from 'vitest';
 import { node } from './programs';
 
 export const CLUSTER_PAGE = 'docs/cluster.md';
+
+export const pagesIn = (folder: string) => [
+  posix.join(folder, 'README.md'),
+  ...readdirSync(join(folder, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => posix.join(folder, 'docs', name)),
+];
+
+const anchorsOf = (page: string) =>
+  [...readFileSync(page, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+/** A page's links to a file or a heading that is not there. */
+export const deadLinks = (page: string) =>
+  [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)]
+    .filter(([, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page;
+      return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+    })
+    .map(([link]) => link);
 
 export const blocksOf = (page: string) =>
   [...readFileSync(page, 'utf8').matchAll(/^```js\n(.*?)^```/gms)].map((match) => match[1]);

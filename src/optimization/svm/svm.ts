@@ -74,8 +74,8 @@ export class SVM extends Trainer {
 
   /**
    * Stop once the duality gap over the objective is at most this: 0 or more. Default 0.001. With no
-   * step size and over 100,000 values it is a tenth of features / rows, from 0.01 to 0.25. Given a step size, iterations and no tolerance, all the
-   * rounds are run, as in FlinkML.
+   * step size and over 100,000 values it is 0.15 · features / rows, from 0.01 to 0.25. Given a step size,
+   * iterations and no tolerance, all the rounds are run, as in FlinkML.
    */
   setTolerance(tolerance: number): this {
     this.own.tolerance = checkNonNegative('tolerance', tolerance);

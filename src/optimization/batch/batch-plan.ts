@@ -4,8 +4,6 @@ import { outlierInflation, tailsOf } from '../problem/scales';
 
 /** Newton's method factorises a matrix of features × features, on the calling thread. */
 export const MAX_NEWTON_FEATURES = 2000;
-/** Where that is done again and again, other solvers are quicker beyond so many features. */
-export const FEW_FEATURES = { oneMargin: 500, softmax: 200 };
 /**
  * The Hessian is made of a sample that has so many values for each row of the data, which costs about a third
  * of a pass. One that is constant is made only once, and may cost more.
@@ -21,12 +19,18 @@ export interface BatchPlan {
   tolerance: number;
 }
 
+/** Up to so many features, factorising again and again is cheap however few the rows. */
+export function fewFeatures({ blocks }: Problem): number {
+  return blocks > 1 ? 200 : 500;
+}
+
 /** The most features for which Newton's method is the quickest. Without a penalty, only it finds all digits. */
-export function newtonLimit({ loss, blocks, penalty }: Problem): number {
-  if (blocks > 1) return penalty.l1 > 0 ? -1 : FEW_FEATURES.softmax;
-  return loss.curvature && penalty.l1 + penalty.l2 > 0
-    ? FEW_FEATURES.oneMargin
-    : MAX_NEWTON_FEATURES;
+export function newtonLimit(problem: Problem): number {
+  const { loss, blocks, penalty, summary } = problem;
+  if (blocks > 1) return penalty.l1 > 0 ? -1 : fewFeatures(problem);
+  if (!loss.curvature || penalty.l1 + penalty.l2 === 0) return MAX_NEWTON_FEATURES;
+  // Up to √rows features, a factorisation costs no more than a pass.
+  return Math.min(MAX_NEWTON_FEATURES, Math.max(fewFeatures(problem), Math.sqrt(summary.rows)));
 }
 
 /** Until an outlier's row is far from the boundary, its curvature hides what is left to gain. */

@@ -1,6 +1,6 @@
 // Which solver takes a problem, and why. docs/linear-models.md has these rules as a table.
 import { SplashError } from '../../base/errors';
-import { FEW_FEATURES, MAX_NEWTON_FEATURES, newtonLimit } from '../batch/batch-plan';
+import { MAX_NEWTON_FEATURES, fewFeatures, newtonLimit } from '../batch/batch-plan';
 import { weightsIn, type Problem } from '../problem/problem';
 import { IMPLICIT_STEPS } from '../sdca/implicit-steps';
 
@@ -8,7 +8,7 @@ export const SOLVER_SETTINGS = ['auto', 'newton', 'l-bfgs', 'sdca', 'sgd'] as co
 export type SolverName = Exclude<(typeof SOLVER_SETTINGS)[number], 'auto'>;
 
 /** With more rows for each weight, a dual step on one row undoes too much of the others'. */
-const MAX_WIDE_ROWS_PER_WEIGHT = 4;
+const MAX_WIDE_ROWS_PER_WEIGHT = { classes: 4, numbers: 2 };
 /** With fewer values in a row, for all classes together, a pass of L-BFGS is several times cheaper than SGD's. */
 const MIN_LONG_ROW_VALUES = 128;
 
@@ -37,7 +37,8 @@ export function chooseSolver(problem: Problem, given: Circumstances): Choice {
   }
   const { rows, entries, usedFeatures: features } = problem.summary;
   const weights = weightsIn(problem);
-  const isWide = rows <= MAX_WIDE_ROWS_PER_WEIGHT * weights;
+  const isWide =
+    rows <= MAX_WIDE_ROWS_PER_WEIGHT[problem.loss.hasClasses ? 'classes' : 'numbers'] * weights;
   const rowValues = Math.round((entries * problem.blocks) / rows);
   const stochastic = isWide ? 'sdca' : 'sgd';
   // A stochastic solver's noise would undo a good start, and hide the point at which to stop early.
@@ -46,7 +47,7 @@ export function chooseSolver(problem: Problem, given: Circumstances): Choice {
       ? `does not suit ${hasInitialModel ? 'an initial model' : 'validation data'}`
       : obstacleTo(stochastic, problem, given);
 
-  if (isWide && features > FEW_FEATURES.softmax && !obstacle)
+  if (isWide && features > fewFeatures(problem) && !obstacle)
     return { solver: 'sdca', reason: `the data is wide: ${rows} rows for ${weights} weights` };
   if (features <= newtonLimit(problem))
     return { solver: 'newton', reason: `the features are few: ${features}` };

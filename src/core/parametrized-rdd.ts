@@ -6,6 +6,7 @@ import type { NumberArray } from '../linalg/typed-arrays';
 import { Dataset } from './dataset/dataset';
 import { storedRecipes } from './dataset/plan';
 import { JobQueue } from './job-queue';
+import { rollBack } from './locals/element-state';
 import { chooseThreads, nextTrialsAt, type Trial } from './round/auto-thread';
 import { SplashConf } from './round/conf';
 import { advance, dueRanges, sharesOf } from './round/shares';
@@ -61,6 +62,8 @@ export class ParametrizedRDD<T> {
   private loss: Given | undefined;
   private signal: AbortSignal | undefined;
   private listener: ((event: RoundEvent) => void) | undefined;
+  /** Whether a round has started to change the local arrays, and has not been committed. */
+  private isTorn = false;
   private rounds = 0;
   private passes = 0;
   /** How far through a pass the next round starts. */
@@ -141,6 +144,7 @@ export class ParametrizedRDD<T> {
       const threads = loss && choice ? choice.threads : ceiling;
       const fraction = settings['data.per.iteration'];
       const shares = sharesOf(dueRanges(countsOf(workset), this.phase, fraction), threads);
+      this.isTorn = true;
       this.commit(await afterRound(workset, shares, process, order, { ...control, pace }, true));
       this.choice = choice;
       this.phase = advance(this.phase, fraction);
@@ -312,6 +316,8 @@ export class ParametrizedRDD<T> {
     };
     return this.queue.add(async () => {
       signal?.throwIfAborted();
+      if (this.isTorn) rollBack(current().segments);
+      this.isTorn = false;
       if (compute && !this.elements) {
         const partitions = await compute();
         this.elements = { partitions, segments: partitions.map(() => []) };
@@ -329,6 +335,7 @@ export class ParametrizedRDD<T> {
   private commit({ partitions, segments, shared }: Workset): void {
     this.elements = { partitions, segments };
     this.shared = shared;
+    this.isTorn = false;
   }
 
   private paceOf(given: Given | undefined): Control['pace'] {

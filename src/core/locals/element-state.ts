@@ -1,7 +1,9 @@
-// What belongs to elements: local variables and delayed adds. A task never changes the state that it
-// is given. It makes a new block for its rows, which counts only once the whole round has finished.
+// What belongs to elements: local variables and delayed adds. A task makes a new block of them for its rows,
+// which counts only once the whole round has finished. It copies no local array that has a journal.
 import { SplashError } from '../../base/errors';
-import { sharedArray, typeOf, type ArrayType, type NumberArray } from '../../linalg/typed-arrays';
+import { sharedArray, sharedCopy, typeOf } from '../../linalg/typed-arrays';
+import type { ArrayType, NumberArray } from '../../linalg/typed-arrays';
+import { emptyJournal, restored, savePages, type Journal } from './journal';
 import { RecordStore, type Records } from './records';
 
 /** The width of a column that has an entry for each of a row's indices. */
@@ -13,6 +15,7 @@ export interface Column {
   /** Where each row's indices start, if the width is `PER_INDEX`. */
   offsets: Uint32Array | undefined;
   data: NumberArray;
+  journal?: Journal;
 }
 
 export function startOf({ width, offsets }: Omit<Column, 'data'>, row: number): number {
@@ -59,12 +62,32 @@ export function withBlock(
   return [...segmentsIn(segments, 0, start), own, ...segmentsIn(segments, end, Infinity)];
 }
 
+/** Before a round that may change the segments' local arrays in place. On a cluster the driver sees none. */
+export function openJournals(segments: Segment[][]): void {
+  for (const column of columnsIn(segments))
+    column.journal = emptyJournal(column.data, column.journal);
+}
+
+/** After such a round has failed. */
+export function rollBack(segments: Segment[][]): void {
+  for (const column of columnsIn(segments)) {
+    if (column.journal) column.data = restored(column.journal, column.data);
+    delete column.journal;
+  }
+}
+
+function columnsIn(segments: Segment[][]): Column[] {
+  return segments.flat().flatMap(({ block }) => [...block.columns.values()]);
+}
+
 /** The state of a range of rows, counted from 0, while a task works on it. */
 export class ElementState {
   locals: RecordStore | null = null;
   delayed: RecordStore | null = null;
   readonly columns = new Map<string, Column>();
   changed = false;
+  /** The columns that still belong to an earlier block. */
+  private readonly borrowed = new Set<Column>();
 
   constructor(
     private readonly count: number,
@@ -80,8 +103,14 @@ export class ElementState {
       for (let i = 0; i < length; i++) store.copyRow(row + i, records, fromRow + i);
     }
     for (const [key, source] of block.columns) {
-      const target = this.column(key, source.width, typeOf(source.data));
-      target.data.set(rowsOfColumn(source, fromRow, fromRow + length), startOf(target, row));
+      const part = rowsOfColumn(source, fromRow, fromRow + length);
+      if (length === this.count && part.length === source.data.length) {
+        this.columns.set(key, source);
+        this.borrowed.add(source);
+      } else {
+        const target = this.column(key, source.width, typeOf(source.data));
+        target.data.set(part, startOf(target, row));
+      }
     }
   }
 
@@ -100,6 +129,16 @@ export class ElementState {
     }
     if (column.width === width && typeOf(column.data) === Type) return column;
     throw new SplashError(`the local array "${key}" was first made with another length or type`);
+  }
+
+  /** Some rows of a column, for writing. Without `inPlace`, the earlier block must stay as it is. */
+  writable(key: string, from: number, to: number, inPlace: boolean): NumberArray {
+    let column = this.columns.get(key) as Column;
+    const { width, offsets, data, journal } = column;
+    if (inPlace && journal) savePages(journal, data, startOf(column, from), startOf(column, to));
+    else if (this.borrowed.has(column))
+      this.columns.set(key, (column = { width, offsets, data: sharedCopy(typeOf(data), data) }));
+    return rowsOfColumn(column, from, to);
   }
 
   finish(): StateBlock {

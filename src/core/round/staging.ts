@@ -17,8 +17,6 @@ import type { ArenaBlock, ArenaRow, LocalArray } from './thread';
 const BLOCK_BYTES = 2 ** 17;
 /** Starting a copy takes about as long as copying this much. */
 const COPY_COST_BYTES = 512;
-/** A loop needs no start, but takes about this many times as long for a byte. */
-const LOOP_COST = 3;
 export const MAX_BLOCK_ROWS = 1024;
 /** A share of up to this size is brought in whole, if a round goes through it several times. */
 export const WHOLE_SHARE_BYTES = 2 ** 25;
@@ -54,19 +52,13 @@ class RaggedStage {
       this.bytes = this.arena.allocate(Uint8Array, Math.ceil(1.5 * (shift + length + 1)));
     }
     this.origin = this.bytes.byteOffset + shift - offsets[from] * data.BYTES_PER_ELEMENT;
-    const rowBytes = length / (to - from);
-    const rowCost = Math.min(COPY_COST_BYTES + rowBytes, LOOP_COST * rowBytes);
-    if (!chosen || chosen.length * rowCost >= length) {
+    const rowCost = COPY_COST_BYTES + length / (to - from);
+    if (!chosen || chosen.length * rowCost >= length)
       return copyBytes(this.bytes, data.subarray(offsets[from], offsets[to]), shift);
-    }
     const target = this.viewOf({ data, offsets }, from, to);
-    const base = offsets[from] | 0;
-    const isShort = rowCost < COPY_COST_BYTES + rowBytes;
-    for (let k = 0; k < chosen.length; k++) {
-      const first = offsets[from + chosen[k]] | 0;
-      const end = offsets[from + chosen[k] + 1] | 0;
-      if (isShort) for (let at = first; at < end; at++) target[at - base] = data[at];
-      else target.set(data.subarray(first, end), first - base);
+    for (const row of chosen) {
+      const first = offsets[from + row];
+      target.set(data.subarray(first, offsets[from + row + 1]), first - offsets[from]);
     }
   }
 }
@@ -123,13 +115,20 @@ export class StagedRow implements ArenaRow {
   }
 }
 
+interface LocalBlock {
+  state: ElementState;
+  from: number;
+  to: number;
+}
+
+/** A block's part of a local array enters the arena when it is first asked for. */
 export class StagedLocalArray implements LocalArray {
-  values: LocalArray['values'];
+  private staged: LocalArray['values'];
+  private block: LocalBlock | null = null;
+  /** Null until the block is loaded. */
   private column: Column | null = null;
-  /** The block's part of the column, and where that starts. */
-  private part: NumberArray | null = null;
+  /** Where in the column `staged` starts. */
   private first = 0;
-  private shift = 0;
 
   constructor(
     private readonly key: string,
@@ -138,28 +137,43 @@ export class StagedLocalArray implements LocalArray {
     private readonly arena: Arena,
     private readonly cursor: { readonly row: number },
   ) {
-    this.values = arena.allocate(Type, width * MAX_BLOCK_ROWS);
+    this.staged = arena.allocate(Type, width * MAX_BLOCK_ROWS);
+  }
+
+  get values(): LocalArray['values'] {
+    if (this.column === null && this.block) this.load(this.block);
+    return this.staged;
   }
 
   get start(): number {
-    const { width, cursor } = this;
-    if (width !== PER_INDEX) return cursor.row * width - this.first;
-    return startOf(this.column as Column, cursor.row) - this.first;
+    const column = this.column ?? (this.block && this.load(this.block));
+    return column ? startOf(column, this.cursor.row) - this.first : 0;
   }
 
-  load(state: ElementState, from: number, to: number): void {
-    this.column = state.column(this.key, this.width, this.Type);
-    const part = (this.part = rowsOfColumn(this.column, from, to));
+  moveTo(block: LocalBlock): void {
+    this.block = block;
+    this.column = null;
+    block.state.column(this.key, this.width, this.Type);
+    block.state.changed = true;
+  }
+
+  save(inPlace: boolean): void {
+    if (this.column === null || this.block === null) return;
+    const { state, from, to } = this.block;
+    const part = state.writable(this.key, from, to, inPlace);
+    const start = startOf(this.column, from) - this.first;
+    copyBytes(part, this.staged.subarray(start, start + part.length));
+  }
+
+  private load({ state, from, to }: LocalBlock): Column {
+    const column = state.column(this.key, this.width, this.Type);
+    const part = rowsOfColumn(column, from, to);
     // As for rows, the copy is quick only if source and target are aligned alike.
-    this.shift = this.width === PER_INDEX ? (part.byteOffset % 16) / part.BYTES_PER_ELEMENT : 0;
-    const length = this.shift + part.length;
-    if (length > this.values.length) this.values = this.arena.allocate(this.Type, 2 * length);
-    this.first = startOf(this.column, from) - this.shift;
-    this.values.set(part, this.shift);
-    state.changed = true;
-  }
-
-  save(): void {
-    this.part?.set(this.values.subarray(this.shift, this.shift + this.part.length));
+    const shift = this.width === PER_INDEX ? (part.byteOffset % 16) / part.BYTES_PER_ELEMENT : 0;
+    const length = shift + part.length;
+    if (length > this.staged.length) this.staged = this.arena.allocate(this.Type, 2 * length);
+    this.first = startOf(column, from) - shift;
+    copyBytes(this.staged, part, shift * part.BYTES_PER_ELEMENT);
+    return (this.column = column);
   }
 }

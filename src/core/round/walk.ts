@@ -42,6 +42,8 @@ export interface ShareInput {
   shuffled: boolean;
   /** How many elements to visit, at random. 0 is each one once. */
   draws: number;
+  /** Whether local arrays that have a journal may be changed where they lie. */
+  inPlace: boolean;
 }
 
 /** A new state for a range of rows. */
@@ -63,6 +65,8 @@ interface Block extends OpenRange {
   from: number;
   to: number;
 }
+
+const IN_ORDER = /* @__PURE__ */ Int32Array.from({ length: MAX_BLOCK_ROWS }, (_, k) => k);
 
 export class Walk {
   readonly shared: WorkingVariables;
@@ -122,12 +126,12 @@ export class Walk {
         owed -= count * rows;
         if (count === 0) continue;
         const block = blocks[b];
-        for (const array of this.localArrays) array.load(block.state, block.from, block.to);
+        for (const array of this.localArrays) array.moveTo(block);
         local.state = block.state;
         const chosen = this.choose(block, count, random, select);
         if (inBlocks) this.visitAtOnce(block, chosen, process, weight);
         else this.visitInTurn(block, chosen, process, weight);
-        for (const array of this.localArrays) array.save();
+        for (const array of this.localArrays) array.save(input.inPlace);
       }
       if (due === rows && endPass?.()) break;
     }
@@ -191,7 +195,7 @@ export class Walk {
   ): number {
     const { order, local } = this;
     const isPart = count < to - from;
-    for (let k = 0; k < to - from; k++) order[k] = k;
+    order.set(IN_ORDER);
     if (isPart) random?.shuffle(order, to - from, count);
     local.row = from;
     const kept = select ? select(order, count) : count;

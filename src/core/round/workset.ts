@@ -1,10 +1,11 @@
 // The state of a ParametrizedRDD between rounds, and the jobs that lead from one state to the next.
-// No job changes the state that it starts from, which is why a round happens whole or not at all.
+// A job changes the state that it starts from only where a journal can undo that, so a round happens whole or not at all.
 import { SplashError } from '../../base/errors';
 import { subKey } from '../../base/random';
 import type { NumberArray } from '../../linalg/typed-arrays';
 import type { Engine, Job } from '../engine/engine';
-import { rowsOfColumn, segmentsIn, withBlock, type Segment } from '../locals/element-state';
+import { openJournals, rowsOfColumn, segmentsIn, withBlock } from '../locals/element-state';
+import type { Segment } from '../locals/element-state';
 import {
   bytesOf,
   firstIndices,
@@ -38,7 +39,7 @@ export type Order = Pick<ShareInput, 'key' | 'shuffled' | 'draws'>;
 /** A round that is allowed more passes than this is likely to end itself. */
 const LIKELY_PASSES = 16;
 
-const IN_ORDER: Order = { key: 0, shuffled: false, draws: 0 };
+const IN_ORDER = { key: 0, shuffled: false, draws: 0, inPlace: false };
 
 export function countsOf({ partitions }: Workset): number[] {
   return partitions.map((partition) => partition.count);
@@ -49,7 +50,10 @@ export function wholePartitions(workset: Workset): Share[] {
   return sharesOf(dueRanges(countsOf(workset), 0, 1), workset.partitions.length);
 }
 
-/** One round. Unless it `isFinal`, tasks may still start from the old state afterwards. */
+/**
+ * One round. Unless it `isFinal`, tasks may still start from the old state afterwards. If a final one fails,
+ * the old state needs `rollBack`.
+ */
 export async function afterRound(
   workset: Workset,
   shares: Share[],
@@ -58,7 +62,11 @@ export async function afterRound(
   control: Control,
   isFinal: boolean,
 ): Promise<Workset> {
-  const { inputs, job } = prepare(workset, shares, program, control, order);
+  if (isFinal) openJournals(workset.segments);
+  const { inputs, job } = prepare(workset, shares, program, control, {
+    ...order,
+    inPlace: isFinal,
+  });
   const { change, carries, written } = await workset.engine.sum(
     runShare,
     inputs,

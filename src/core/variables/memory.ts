@@ -5,6 +5,7 @@ import { growMemory, instantiate, kernelMemory } from '../../platform/kernels';
 import { checkRoomFor } from '../../platform/memory-limit';
 import { typeOf, type ArrayType, type FloatArray } from '../../linalg/typed-arrays';
 import { whenIdle } from '../../platform/scheduling';
+import binary from './kernels/dense.wasm';
 import { LARGE_ARRAY, type ArrayVersion, type Variables } from './stored';
 
 export interface Memory {
@@ -41,6 +42,7 @@ export class Arena implements Memory {
   // Shared, though one thread uses it: growing such a memory leaves the views on it valid.
   private readonly memory = kernelMemory(1, MAX_PAGES);
   private readonly instances = new WeakMap<Uint8Array, object>();
+  private readonly kernel = this.instantiate(binary) as { clear(at: number, bytes: number): void };
   private top = ALIGNMENT;
   /** Memory above this was never handed out, and so is zero. */
   private highWater = 0;
@@ -65,7 +67,7 @@ export class Arena implements Memory {
     const dirtyEnd = this.highWater;
     const start = this.reserve(length * Type.BYTES_PER_ELEMENT);
     const dirtyBytes = Math.min(this.top, dirtyEnd) - start;
-    if (dirtyBytes > 0) new Float64Array(this.memory.buffer, start, dirtyBytes / 8).fill(0);
+    if (dirtyBytes > 0) this.kernel.clear(start, dirtyBytes);
     return new Type(this.memory.buffer, start, length);
   }
 
@@ -87,9 +89,9 @@ export class Arena implements Memory {
     return { data, restored: () => (resident.version = version) };
   }
 
-  instantiate(binary: Uint8Array): object {
-    if (!this.instances.has(binary)) this.instances.set(binary, instantiate(binary, this.memory));
-    return this.instances.get(binary) as object;
+  instantiate(code: Uint8Array): object {
+    if (!this.instances.has(code)) this.instances.set(code, instantiate(code, this.memory));
+    return this.instances.get(code) as object;
   }
 
   private layOut({ arrays }: Variables): void {

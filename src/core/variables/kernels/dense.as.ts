@@ -1,5 +1,5 @@
 // AssemblyScript. The merge's loops, on two runs of floats: `a` at address 0, which gets the result, and
-// `b`. They are a whole number of vectors long.
+// `b`. They are a whole number of vectors long. Also the clearing of an arena.
 
 function subtractAs<T>(b: usize, bytes: usize): void {
   for (let at: usize = 0; at < bytes; at += 16) {
@@ -57,4 +57,9 @@ export function add(isDouble: bool, b: usize, bytes: usize): void {
 /** a ← a + b / m. Says whether any of it is NaN. */
 export function addMean(isDouble: bool, b: usize, bytes: usize, m: f64): bool {
   return isDouble ? addMeanAs<f64>(b, bytes, m) : addMeanAs<f32>(b, bytes, <f32>m);
+}
+
+/** JavaScript's `fill` takes shared memory an entry at a time. */
+export function clear(at: usize, bytes: usize): void {
+  memory.fill(at, 0, bytes);
 }

@@ -4,10 +4,11 @@ import {
   ParametrizedRDD,
   SplashConf,
   type LabeledPoint,
+  type PackedRows,
   type SparseVector,
 } from 'splash-ml';
 import { load } from '../data-sets.mjs';
-import { alternate, timed } from '../measure.mjs';
+import { alternate, median, timed } from '../measure.mjs';
 import { figure } from '../report.mjs';
 
 const STEP = 1e-3;
@@ -97,8 +98,36 @@ async function sparseMerge(): Promise<void> {
   );
 }
 
+/** Rounds on two threads that do nothing: what is left is the core's own cost. */
+async function idleRounds(): Promise<void> {
+  const count = 500_000;
+  const half = (): PackedRows => {
+    const offsets = new Uint32Array(new SharedArrayBuffer(4 * (count + 1)));
+    offsets.forEach((_, row) => (offsets[row] = 12 * row));
+    const values = { data: new Float32Array(new SharedArrayBuffer(48 * count)).fill(1), offsets };
+    return { count, size: 12, labels: null, weights: null, indices: null, values };
+  };
+  const empty = new ParametrizedRDD(Dataset.from([0, 1], { partitions: 2 }));
+  empty.setProcessFunction(() => undefined);
+  const untouched = new ParametrizedRDD(Dataset.fromRows([half(), half()]));
+  untouched.setProcessFactory((_, thread) => {
+    thread.localArray('state', 4, 'f32');
+    return { select: () => 0, process: () => undefined };
+  });
+  const rounds = [
+    ['an empty round', empty, 0.1],
+    ['a round that passes over a million rows with local arrays', untouched, 0.2],
+  ] as const;
+  for (const [name, rdd, atMost] of rounds) {
+    const times: number[] = [];
+    while (times.length < 1000) times.push((await timed(() => rdd.run())).seconds);
+    figure(`${name}, ms`, 1000 * median(times), { atMost });
+  }
+}
+
 export async function core(): Promise<void> {
   await handles('news20.gz');
   await handles('a9a.gz');
   await sparseMerge();
+  await idleRounds();
 }

@@ -104,7 +104,7 @@ export class ElementState {
     }
     for (const [key, source] of block.columns) {
       const part = rowsOfColumn(source, fromRow, fromRow + length);
-      if (length === this.count && part.length === source.data.length) {
+      if (fromRow === 0 && length === this.count && part.length === source.data.length) {
         this.columns.set(key, source);
         this.borrowed.add(source);
       } else {

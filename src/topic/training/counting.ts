@@ -44,23 +44,6 @@ export function countsOfPairs(parts: { count: number; at(row: number): number[] 
   return { offsets, topics: topics.slice(0, used), counts: counts.slice(0, used) };
 }
 
-/** The counts of each of `V` words. */
-export function countByWord(
-  words: Int32Array,
-  assignments: Uint16Array,
-  V: number,
-  K: number,
-): TopicCounts {
-  const offsets = new Int32Array(V + 1);
-  for (let token = 0; token < words.length; token++) offsets[words[token] + 1]++;
-  for (let word = 0; word < V; word++) offsets[word + 1] += offsets[word];
-  const next = offsets.slice();
-  const sorted = new Uint16Array(words.length);
-  for (let token = 0; token < words.length; token++)
-    sorted[next[words[token]]++] = assignments[token];
-  return countRuns(offsets, sorted, K);
-}
-
 /** The counts of a table of `rows` × `K`. */
 export function countsInTable(
   rows: number,

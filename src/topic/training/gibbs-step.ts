@@ -14,7 +14,7 @@
 // topics settle more slowly. So a few threads divide the words into blocks, and each owns a block for a
 // round, and writes to its table with no weight.
 import { subKey, uniformAt } from '../../base/random';
-import type { ArenaRow, Processor, SharedVariableSet, Thread } from '../../core';
+import type { ArenaBlock, ArenaRow, Processor, SharedVariableSet, Thread } from '../../core';
 import { isWide } from '../data/tokens';
 import {
   MAX_ROW_TOPICS,
@@ -52,14 +52,13 @@ export function gibbsStep(
   round: GibbsRound,
   shared: SharedVariableSet,
   thread: Thread,
-): Processor<ArenaRow> {
+): Processor<ArenaBlock> {
   const { alpha, homes, asRows, turn, draws, learnsAlpha, longest } = round;
   const block = (thread.index + turn) % round.starts.length;
   const starts = round.starts[block];
   const [K, V, words] = [alpha.length, homes.length, starts.length - 1];
   const stride = Math.max(MAX_ROW_TOPICS, rowLength(K));
   const kernels = gibbsKernels(thread);
-  const { countTopics, measureTopics, lastExponent, resample } = kernels;
   const z = thread.localArray(ASSIGNMENTS, 'indices', 'u16');
   const handle = shared.array(tableOf(block));
   const isOwner = thread.count === round.starts.length;
@@ -104,14 +103,20 @@ export function gibbsStep(
   const logLikelihood = shared.scalar('logLikelihood');
   if (tallies) logLikelihood.addUnweighted(wordTerms(tally, round.beta));
   return {
-    process({ indices, indexCount: length }) {
-      const at = z.values.byteOffset + 2 * z.start;
-      if (turn > 0) countTopics(at, length);
-      else {
-        const product = measureTopics(at, length, learnsAlpha ? slopes.byteOffset : 0);
-        logLikelihood.addUnweighted(Math.log(product) + Math.LN2 * lastExponent());
-      }
-      if (draws) resample(indices, at, length, writesRows ? 0 : weight, draws.echoes);
+    inBlocks: true,
+    process({ indices, offsets, count }) {
+      const product = kernels.sweep(
+        indices?.byteOffset ?? 0,
+        z.values.byteOffset + 2 * z.start,
+        offsets.byteOffset,
+        count,
+        turn === 0,
+        learnsAlpha ? slopes.byteOffset : 0,
+        draws !== null,
+        writesRows ? 0 : weight,
+        draws?.echoes ?? false,
+      );
+      logLikelihood.addUnweighted(Math.log(product) + Math.LN2 * kernels.lastExponent());
     },
     close() {
       if (writesRows) kernels.writeRows(words, weight);

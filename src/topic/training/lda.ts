@@ -16,7 +16,7 @@ import type { Tokens } from '../data/tokens';
 import { noWords } from '../data/vocabulary';
 import { LDAModel, topicsMatrixOf } from '../model/model';
 import { totalsOf, type Topics } from '../model/topic-counts';
-import { countByWord, countRuns, stacked } from './counting';
+import { countsInTable, stacked } from './counting';
 import { PRIOR_RANGE, Sampler, checkTableSize } from './sampler';
 import { collapse, expand, type TokenDocument, type WordToken } from './word-tokens';
 
@@ -171,12 +171,14 @@ export class LDA extends Trainer {
     const { sampler, beta } = await sample(tokens, V, settings, given);
     const assignments = await sampler.assignments();
     const result = collapse(all, assignments);
+    const table = new Int32Array(V * K);
+    words.forEach((word, token) => table[word * K + assignments[token]]++);
     this.last = withTotals({
       alpha: sampler.alpha,
       beta,
       vocabulary,
-      byWord: countByWord(words, assignments, V, K),
-      byDocument: countRuns(tokens.offsets, assignments, K),
+      byWord: countsInTable(V, K, (word, k) => table[word * K + k]),
+      byDocument: null,
       numDocuments: tokens.numDocuments,
     });
     return isDataset

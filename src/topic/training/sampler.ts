@@ -174,7 +174,7 @@ export class Sampler {
     for (let r = 0; r < parts * turns; r++) {
       const round = { ...layout, alpha, beta, draws, learnsAlpha };
       const step = { ...round, turn: r % turns, measuresWords: r === 0 };
-      await rdd.setProcessFactory(withContext(step, gibbsStep)).run(conf);
+      await rdd.setProcessFactory(withContext(step, gibbsStep) as never).run(conf);
     }
     const shared = rdd.getSharedVariable();
     if (learnsAlpha) {

@@ -118,19 +118,44 @@ function nonZeros(at: usize): i32 {
   return i8x16.bitmask(i8x16.gt_s(i8x16.narrow_i16x8_s(low, high), i8x16.splat(0)));
 }
 
-/** The power of two that `measureTopics` took out of its result. */
+/** The product that `sweep` gives, without its power of two. */
+let product: f64 = 1;
 let exponent: i32 = 0;
 
 export function lastExponent(): i32 {
   return exponent;
 }
 
-function clearDocument(): void {
-  for (let at: usize = 0; at < topicBytes; at += 16) v128.store(inDocument + at, i32x4.splat(0));
+/**
+ * Goes through `count` documents. If it `measures` them, it gives their Πₖ Γ(αₖ + n_dk)/Γ(αₖ), and unless `slopes`
+ * is 0 adds there the slope of its logarithm in each αₖ. If it `draws`, `m` and `echoes` are as for `resample`.
+ */
+export function sweep(
+  words: usize,
+  assignments: usize,
+  offsets: usize,
+  count: i32,
+  measures: bool,
+  slopes: usize,
+  draws: bool,
+  m: f64,
+  echoes: bool,
+): f64 {
+  product = 1;
+  exponent = 0;
+  for (; count > 0; count--, offsets += 4) {
+    const length = load<i32>(offsets, 4) - load<i32>(offsets);
+    for (let at: usize = 0; at < topicBytes; at += 16) v128.store(inDocument + at, i32x4.splat(0));
+    if (measures) measureTopics(assignments, length, slopes);
+    else countTopics(assignments, length);
+    if (draws) resample(words, assignments, length, m, echoes);
+    words += (isWide ? 4 : 2) * length;
+    assignments += 2 * length;
+  }
+  return product;
 }
 
-export function countTopics(assignments: usize, length: usize): void {
-  clearDocument();
+function countTopics(assignments: usize, length: usize): void {
   const counts = inDocument;
   for (let at = assignments, end = at + 2 * length; at < end; at += 2) {
     const count = counts + 4 * <usize>load<u16>(at);
@@ -138,41 +163,28 @@ export function countTopics(assignments: usize, length: usize): void {
   }
 }
 
-/**
- * Counts a document's topics, and gives Πₖ Γ(αₖ + n_dk)/Γ(αₖ). Unless `slopes` is 0, adds there the
- * slope of its logarithm in each αₖ.
- */
-export function measureTopics(assignments: usize, length: i32, slopes: usize): f64 {
-  clearDocument();
-  let product: f64 = 1;
-  let power = 0;
+function measureTopics(assignments: usize, length: i32, slopes: usize): void {
+  let own = product;
   for (let i = 0; i < length; i++) {
     const k = <usize>load<u16>(assignments + 2 * i);
     const count = load<i32>(inDocument + 4 * k);
     store<i32>(inDocument + 4 * k, count + 1);
     const factor = <f64>load<f32>(alphas + 4 * k) + count;
     if (slopes != 0) store<f64>(slopes + 8 * k, load<f64>(slopes + 8 * k) + 1 / factor);
-    product *= factor;
-    if ((i & 15) != 15) continue;
-    const bits = reinterpret<u64>(product);
-    power += <i32>(bits >> 52) - 1023;
-    product = reinterpret<f64>((bits & 0xfffffffffffff) | 0x3ff0000000000000);
+    own *= factor;
+    if ((i & 15) != 15 && i + 1 < length) continue;
+    const bits = reinterpret<u64>(own);
+    exponent += <i32>(bits >> 52) - 1023;
+    own = reinterpret<f64>((bits & 0xfffffffffffff) | 0x3ff0000000000000);
   }
-  exponent = power;
-  return product;
+  product = own;
 }
 
 /**
  * Resamples the block's tokens of the document that was just counted, and unless `m` is 0 writes each move
  * to the shared table with that weight. If it `echoes`, a move is made once more in this thread's copy.
  */
-export function resample(
-  words: usize,
-  assignments: usize,
-  length: i32,
-  m: f64,
-  echoes: bool,
-): void {
+function resample(words: usize, assignments: usize, length: i32, m: f64, echoes: bool): void {
   const count = choose(words, assignments, length);
   if (count == 0) return;
   if (asRows) sweepRows(ownWords, before, drawn, count);

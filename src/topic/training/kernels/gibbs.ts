@@ -20,10 +20,18 @@ export interface GibbsKernels {
   prepareRows(): void;
   copyTable(words: number, asRows: boolean, tally: At): void;
   writeRows(words: number, m: number): void;
-  countTopics(assignments: At, length: number): void;
-  measureTopics(assignments: At, length: number, slopes: At): number;
+  sweep(
+    words: At,
+    assignments: At,
+    offsets: At,
+    count: number,
+    measures: boolean,
+    slopes: At,
+    draws: boolean,
+    m: number,
+    echoes: boolean,
+  ): number;
   lastExponent(): number;
-  resample(words: At, assignments: At, length: number, m: number, echoes: boolean): void;
 }
 
 export function gibbsKernels(thread: Thread): GibbsKernels {

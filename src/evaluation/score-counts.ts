@@ -1,4 +1,5 @@
 // One class's scores, as the curves of a classifier need them. Plain data, so that partitions can send it.
+import { lastAtOrBelow } from '../linalg/search';
 import { sumOf } from '../linalg/sum';
 import { sharedArray, sharedCopy } from '../linalg/typed-arrays';
 
@@ -14,9 +15,9 @@ export function countScores(all: ArrayLike<number>, weights: readonly number[]):
   const scores = sharedCopy(Float64Array, all).sort();
   const totals = sharedArray(Float64Array, scores.length);
   const count = joinEqual(scores, totals, areEqual ? (weights[0] ?? 1) : 0);
-  const distinct = scores.subarray(0, count);
-  if (!areEqual) weights.forEach((weight, row) => (totals[placeOf(all[row], distinct)] += weight));
-  return { scores: distinct, weights: totals.subarray(0, count) };
+  if (!areEqual)
+    weights.forEach((weight, row) => (totals[lastAtOrBelow(scores, count, all[row])] += weight));
+  return { scores: scores.subarray(0, count), weights: totals.subarray(0, count) };
 }
 
 /** Moves the distinct scores to the front, and says how many they are. */
@@ -27,16 +28,6 @@ function joinEqual(sorted: Float64Array, totals: Float64Array, weight: number): 
     totals[count - 1] += weight;
   }
   return count;
-}
-
-function placeOf(score: number, sorted: Float64Array): number {
-  let low = 0;
-  for (let high = sorted.length - 1; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < score) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 export function mergeScores(parts: readonly ScoreCounts[]): ScoreCounts {

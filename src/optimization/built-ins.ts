@@ -4,7 +4,6 @@ import './kind/bulk';
 export { sumComputed, sumGradients } from './batch/row-sums';
 export { widenRows } from './estimators/training-rows';
 export { pointLoss } from './problem/own-gradient';
-export { firstCountedRow } from './kind/estimates';
 export { sumInformation } from './kind/information';
 export { Coefficients } from './model/coefficients';
 export { rowLoss } from './kernels/row-loss';

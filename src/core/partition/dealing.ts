@@ -2,9 +2,10 @@
 // here each partition first deals its rows out to the tasks, in the order in which they will be asked for.
 import { inversePermutation } from '../../base/random';
 import { Runs } from '../../linalg/gather';
+import { lastAtOrBelow } from '../../linalg/search';
 import { copyState, ElementState, type Segment, type StateBlock } from '../locals/element-state';
 import { firstIndices, type Partition } from './partition';
-import { gather, lastAtOrBelow, type Stretch } from './selection';
+import { gather, type Stretch } from './selection';
 
 export interface Deal {
   partition: Partition;

@@ -3,6 +3,7 @@
 import { permutation, uniformAt } from '../../base/random';
 import { Runs } from '../../linalg/gather';
 import type { PickedRows } from '../../linalg/packed-rows';
+import { lastAtOrBelow } from '../../linalg/search';
 import { PartitionBuilder } from './builder';
 import { firstIndices, gatherAlike, totalCount, type Partition } from './partition';
 import { readerOf } from './reader';
@@ -63,17 +64,6 @@ export function stretchesBetween(
 /** The last source that starts at or before the index. */
 function sourceAt(firsts: readonly number[], index: number): number {
   return lastAtOrBelow(firsts, firsts.length - 1, index);
-}
-
-/** A search among the first `count` of some ascending numbers. */
-export function lastAtOrBelow(numbers: readonly number[], count: number, bound: number): number {
-  let low = 0;
-  for (let high = count - 1; low < high;) {
-    const middle = (low + high + 1) >> 1;
-    if (numbers[middle] <= bound) low = middle;
-    else high = middle - 1;
-  }
-  return low;
 }
 
 /** Calls `visit` for each place of the stretch, in order. */

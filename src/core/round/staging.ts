@@ -18,8 +18,6 @@ const BLOCK_BYTES = 2 ** 17;
 /** Starting a copy takes about as long as copying this much. */
 const COPY_COST_BYTES = 512;
 export const MAX_BLOCK_ROWS = 1024;
-/** A share of up to this size is brought in whole, if a round goes through it several times. */
-export const WHOLE_SHARE_BYTES = 2 ** 25;
 
 /** The order of visits follows from this, so it must not depend on how wide a loader stored the values. */
 export function blockRowsOf(partition: Partition): number {

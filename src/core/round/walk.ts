@@ -6,7 +6,7 @@ import { floatArrayType, type FloatType } from '../../linalg/typed-arrays';
 import { ThrownAt } from '../engine/failure';
 import { ElementState, PER_INDEX, type Segment, type StateBlock } from '../locals/element-state';
 import { LocalVariables } from '../locals/local-variables';
-import { holdsVectors, totalBytes, type Partition } from '../partition/partition';
+import { holdsVectors, type Partition } from '../partition/partition';
 import { readerOf, type Reader } from '../partition/reader';
 import { Arena } from '../variables/memory';
 import type { Mode } from '../variables/mode';
@@ -14,13 +14,7 @@ import type { Variables } from '../variables/stored';
 import type { Unmerged } from '../variables/unmerged';
 import { WorkingVariables } from '../variables/working-variables';
 import { rowsIn, type Range } from './shares';
-import {
-  MAX_BLOCK_ROWS,
-  StagedLocalArray,
-  StagedRow,
-  WHOLE_SHARE_BYTES,
-  blockRowsOf,
-} from './staging';
+import { MAX_BLOCK_ROWS, StagedLocalArray, StagedRow, blockRowsOf } from './staging';
 import type { LocalArray, ProcessFunction, Processor, Thread } from './thread';
 
 export interface LoadedRange extends Range {
@@ -55,8 +49,7 @@ interface OpenRange {
   range: LoadedRange;
   state: ElementState;
   read: Reader;
-  stage: StagedRow;
-  /** Whether its rows must be brought into the arena a block at a time. */
+  /** Whether its rows are brought into the arena, a block at a time. */
   isStaged: boolean;
 }
 
@@ -78,7 +71,6 @@ export class Walk {
   private readonly order: Int32Array;
   private readonly rows: number;
   private readonly visits: number;
-  private readonly staysWhole: boolean;
   private visited = 0;
   private open: OpenRange[] | null = null;
 
@@ -94,8 +86,6 @@ export class Walk {
     this.order = this.arena.allocate(Int32Array, MAX_BLOCK_ROWS);
     this.rows = rowsIn(input.ranges);
     this.visits = this.rows > 0 && input.draws > 0 ? input.draws : this.rows;
-    const bytes = totalBytes(input.ranges.map(({ data }) => data));
-    this.staysWhole = this.visits > this.rows && bytes <= WHOLE_SHARE_BYTES;
     this.thread = new WalkThread(this, input, this.arena);
   }
 
@@ -166,11 +156,8 @@ export class Walk {
     const inArena = inBlocks || data.format === 'packed';
     if (inBlocks && range.end > range.start && data.format !== 'packed' && !holdsVectors(data))
       throw new SplashError('inBlocks needs data of vectors, or from packRows');
-    const isWhole = inArena && this.staysWhole;
-    const stage = isWhole ? new StagedRow(this.arena) : this.stagedRow;
-    if (isWhole) stage.load(data, range.start, range.end);
-    const read = inArena ? stage.readerOf(data) : readerOf(data);
-    return { range, state, read, stage, isStaged: inArena && !isWhole };
+    const read = inArena ? this.stagedRow.readerOf(data) : readerOf(data);
+    return { range, state, read, isStaged: inArena };
   }
 
   private selectBy(skip: () => boolean): Processor<unknown>['select'] {
@@ -212,14 +199,19 @@ export class Walk {
   }
 
   private visitAtOnce(
-    { range, stage, from, to }: Block,
+    { range, from, to }: Block,
     count: number,
     process: ProcessFunction<unknown>,
     weight: number,
   ): void {
     if (count === 0) return;
     const { data, start } = range;
-    const block = stage.blockOf(data, start + from, start + to, this.order.subarray(0, count));
+    const block = this.stagedRow.blockOf(
+      data,
+      start + from,
+      start + to,
+      this.order.subarray(0, count),
+    );
     this.local.row = from;
     process(block, weight, this.shared, this.local, this.thread);
     this.visited += count;
@@ -254,9 +246,9 @@ function blocksOf(open: OpenRange): Block[] {
   const rows = open.range.end - open.range.start;
   const size = blockRowsOf(open.range.data);
   return Array.from({ length: Math.ceil(rows / size) }, (_, b) => {
-    const { range, state, read, stage, isStaged } = open;
+    const { range, state, read, isStaged } = open;
     const [from, to] = [b * size, Math.min(rows, (b + 1) * size)];
-    return { range, state, read, stage, isStaged, from, to };
+    return { range, state, read, isStaged, from, to };
   });
 }
 

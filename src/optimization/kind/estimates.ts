@@ -4,19 +4,18 @@
 // for least squares. Training stops short of the last digits, so Newton's method finishes the fit first.
 import { SplashError } from '../../base/errors';
 import { MAX_ESTIMATES } from '../../base/limits';
-import { toDataset, withContext, type Dataset } from '../../core';
+import { withContext, type Dataset } from '../../core';
 import { normalPValue, studentPValue } from '../../evaluation/p-values';
-import { checkTotalWeight } from '../../evaluation/rows';
 import { termsOf } from '../../features/encoding/encoding';
 import { factorize, solveFactored } from '../../linalg/cholesky';
 import { addScaled, inner } from '../../linalg/dense';
-import { rowVector, type PackedRows } from '../../linalg/packed-rows';
 import { sumOf } from '../../linalg/sum';
+import { vectorsOf } from '../../supervised/kind/predict-all';
+import { readRows } from '../../supervised/training/rows';
 import type { Data } from '../../supervised/model/supervised-model';
 import { Coefficients } from '../model/coefficients';
 import type { Estimate, Likelihood } from '../model/linear-model';
 import { addInformation, sumInformation, type Information, type Question } from './information';
-import { vectorsOf } from '../../supervised/kind/predict-all';
 
 const NEWTON_STEPS = 8;
 /** A feature of which the earlier ones explain all but this part depends on them. */
@@ -27,14 +26,13 @@ const DECREMENT = { far: 1e-2, near: 1e-14 };
 export async function estimatesOf(model: Likelihood, data: Data): Promise<Estimate[]> {
   const coefficients = againstFirstClass(model.scorer);
   checkSummable(model, coefficients);
-  const vectors = toDataset(await vectorsOf(model, data));
+  const { rows: vectors, summary } = await readRows(await vectorsOf(model, data), undefined);
   const hasIntercept = model.settings.fitIntercept !== false;
-  const origin = hasIntercept ? await firstRowOf(vectors, coefficients.size) : [];
-  const question = {
-    model,
-    coefficients,
-    origin: Float64Array.from({ length: coefficients.size }, (_, j) => origin[j] ?? 0),
-  };
+  // Only a column without zeros can have a large offset, and the others stay sparse.
+  const origin = new Float64Array(coefficients.size).map((_, j) =>
+    hasIntercept && summary.nonZeros[j] > summary.rows - 0.5 ? summary.nonZeroMeans[j] : 0,
+  );
+  const question = { model, coefficients, origin };
   const { intercepts, weights, size } = coefficients;
   const references = referenceLevels(model);
   const features = [...Array(size).keys()];
@@ -69,11 +67,7 @@ export async function estimatesOf(model: Likelihood, data: Data): Promise<Estima
           : [{ ...named, estimate: NaN, standardError: NaN, pValue: NaN }];
       const contrast = new Float64Array(sums.score.length);
       contrast[at] = 1;
-      if (j < 0)
-        contrast.set(
-          question.origin.map((x) => -x),
-          at + 1,
-        );
+      if (j < 0) origin.forEach((x, i) => (contrast[at + 1 + i] = -x));
       const estimate = j < 0 ? intercepts[k] : weights[k * size + j];
       const standardError = Math.sqrt(dispersion * inner(contrast, inverse.times(contrast)));
       const z = estimate === 0 ? 0 : estimate / standardError;
@@ -104,19 +98,6 @@ function againstFirstClass({ weights, intercepts, size }: Coefficients): Coeffic
   );
 }
 
-async function firstRowOf(vectors: Dataset<unknown>, size: number): Promise<number[]> {
-  const rows = await vectors.summarizeRows(withContext(size, firstCountedRow));
-  return rows.find((row) => row !== null) ?? [];
-}
-
-/** The first `size` features of the first row that has a weight. */
-export function firstCountedRow(size: number, rows: PackedRows): number[] | null {
-  const row = rows.weights?.findIndex((weight) => weight > 0) ?? 0;
-  if (row < 0 || rows.count === 0) return null;
-  const x = rowVector(rows, row);
-  return Array.from({ length: Math.min(size, x.size) }, (_, j) => x.get(j));
-}
-
 /** Of each column of categories, the feature whose name sorts first, as R and statsmodels choose it. */
 function referenceLevels({ encoding, featureNames }: Likelihood): Set<number> {
   const references = new Set<number>();
@@ -144,7 +125,6 @@ async function finishFit(
       cost: size,
     });
     const sums = parts.reduce(addInformation);
-    checkTotalWeight(sums.weight);
     const { matrix, score } = sums;
     const entry = (i: number, j: number): number =>
       matrix[Math.max(i, j) * score.length + Math.min(i, j)];

@@ -1,6 +1,6 @@
 import type { Label } from '../../core';
 import { matrixOf, type Matrix } from '../../linalg/matrix';
-import { wrapDense, type Vector } from '../../linalg/vector';
+import { wrapDense, type Vector, type VectorLike } from '../../linalg/vector';
 import type { ModelFile } from '../../model/model-file';
 import {
   Classifier,
@@ -17,6 +17,25 @@ export abstract class LinearClassifier<L extends Label>
 {
   /** @internal */
   declare readonly scorer: Coefficients;
+
+  /**
+   * @param weights - One block for two classes; for more, a block for each, one after another.
+   * @param intercept - A number, or one for each block.
+   */
+  constructor(
+    weights: VectorLike,
+    intercept?: number | ArrayLike<number>,
+    options?: ClassifierOptions<L>,
+  );
+  /** @internal */
+  constructor(weights: Coefficients, intercept: 0, options: ClassifierOptions<L>);
+  constructor(
+    weights: VectorLike | Coefficients,
+    intercept: number | ArrayLike<number> = 0,
+    options: ClassifierOptions<L> = {},
+  ) {
+    super(Coefficients.of(weights, intercept), options);
+  }
 
   get weights(): Vector {
     return wrapDense(this.scorer.weights);

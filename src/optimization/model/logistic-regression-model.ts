@@ -3,8 +3,6 @@ import type { Dataset, Label } from '../../core';
 import type { TrainingData } from '../../features/encode-table';
 import type { Row } from '../../io/cells/values';
 import type { VectorLike } from '../../linalg/vector';
-import type { ClassifierOptions } from '../../supervised/model/classifier';
-import { Coefficients } from './coefficients';
 import { LinearClassifier } from './linear-classifier';
 import { LINEAR_BULK, type Estimate } from './linear-model';
 
@@ -12,23 +10,9 @@ import { LINEAR_BULK, type Estimate } from './linear-model';
 export class LogisticRegressionModel<L extends Label = number> extends LinearClassifier<L> {
   readonly kind = 'logistic';
 
-  /**
-   * @param weights - One block for two classes; for more, a block for each, one after another.
-   * @param intercept - A number, or one for each block.
-   */
-  constructor(
-    weights: VectorLike,
-    intercept?: number | ArrayLike<number>,
-    options?: ClassifierOptions<L>,
-  );
   /** @internal */
-  constructor(weights: Coefficients, intercept: 0, options: ClassifierOptions<L>);
-  constructor(
-    weights: VectorLike | Coefficients,
-    intercept: number | ArrayLike<number> = 0,
-    options: ClassifierOptions<L> = {},
-  ) {
-    super(Coefficients.of(weights, intercept), options, true);
+  override get hasProbabilities(): boolean {
+    return true;
   }
 
   /** Makes `predict` give the positive class's probability. The threshold is 0.5 until then. */

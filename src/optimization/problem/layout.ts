@@ -21,6 +21,8 @@ export interface Layout extends Units {
   /** The number of slots in the head, and in the tail. */
   head: number;
   tail: number;
+  /** The mean number of a row's values that are in the tail. */
+  tailEntries: number;
   /** For the slots of the head. */
   means: Float64Array;
   scales: Float64Array;
@@ -37,11 +39,14 @@ export function layOut(problem: Problem<unknown>, type: FloatType, standardize: 
   const { rows, numFeatures, nonZeros, nonZeroMeans, nonZeroVariances } = summary;
   const size = numFeatures + (intercept ? 1 : 0);
   const inHead: number[] = [];
-  let tail = 0;
+  let [tail, tailEntries] = [0, 0];
   for (let j = 0; j < size; j++) {
     if (j === numFeatures || nonZeros[j] >= (MIN_NON_ZEROS_PER_VECTOR / LANES[type]) * rows)
       inHead.push(j);
-    else if (nonZeros[j] > 0) tail++;
+    else if (nonZeros[j] > 0) {
+      tail++;
+      tailEntries += nonZeros[j] / rows;
+    }
   }
   const head = Math.ceil(inHead.length / LANES[type]) * LANES[type];
   const slots = sharedArray(Int32Array, size).fill(-1);
@@ -68,7 +73,7 @@ export function layOut(problem: Problem<unknown>, type: FloatType, standardize: 
     means[slot] = mean;
     scales[slot] = Math.sqrt(variance) || typical;
   }
-  const places = { numFeatures, size, slots, columns, head, tail, constant };
+  const places = { numFeatures, size, slots, columns, head, tail, tailEntries, constant };
   return { type, ...places, means, scales, ...OWN_UNITS };
 }
 
@@ -76,14 +81,7 @@ export function layOut(problem: Problem<unknown>, type: FloatType, standardize: 
 export function ownLayout(size: number): Layout {
   const slots = Int32Array.from({ length: size }, (_, j) => j);
   const [means, scales] = [new Float64Array(0), new Float64Array(size).fill(1)];
-  const places = {
-    numFeatures: size,
-    size,
-    slots,
-    columns: slots,
-    head: 0,
-    tail: size,
-    constant: -1,
-  };
-  return { type: 'f64', ...places, means, scales, ...OWN_UNITS };
+  const parts = { head: 0, tail: size, tailEntries: size, constant: -1 };
+  const columns = { numFeatures: size, size, slots, columns: slots };
+  return { type: 'f64', ...columns, ...parts, means, scales, ...OWN_UNITS };
 }

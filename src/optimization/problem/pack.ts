@@ -11,41 +11,38 @@ import {
 } from '../../linalg/typed-arrays';
 import type { Layout } from './layout';
 
-/** Room for the tails is guessed from about this many rows. What stays unused takes no memory. */
-const SAMPLED_ROWS = 500;
+const PREFETCHED_ROWS = 32;
+/** Written so that the compiler keeps the reads. */
+const touched = new Float64Array(1);
 
 export function packInLayout(layout: Layout, picked: PickedRows): PackedRows {
   const { count, sources, sourceOf, rowOf } = picked;
   const { labelShift, labelScale } = layout;
-  const packer = new Packer(layout, count, guessTails(layout, picked));
+  const packer = new Packer(layout, count);
   const labels = sharedArray(Float64Array, count);
   const weights = sources.some((rows) => rows.weights) ? sharedArray(Float64Array, count) : null;
   for (let r = 0; r < count; r++) {
+    if (r % PREFETCHED_ROWS === 0) touchRows(picked, r, Math.min(count, r + PREFETCHED_ROWS));
     const rows = sources[sourceOf[r]];
     const row = rowOf[r];
     const { data, offsets } = rows.values;
-    if (rows.indices) packer.addSparse(r, data, rows.indices.data, offsets[row], offsets[row + 1]);
-    else packer.addDense(r, data, offsets[row], rows.size);
+    packer.add(r, data, rows.indices?.data, offsets[row], offsets[row + 1]);
     if (rows.labels) labels[r] = (rows.labels[row] - labelShift) / labelScale;
     if (weights) weights[r] = rows.weights ? rows.weights[row] : 1;
   }
   return { count, size: layout.size, labels, weights, ...packer.finish() };
 }
 
-function guessTails(
-  { slots, head, tail }: Layout,
-  { count, sources, sourceOf, rowOf }: PickedRows,
-): number {
-  const stride = Math.ceil(count / SAMPLED_ROWS);
-  let found = 0;
-  for (let r = 0; tail > 0 && r < count; r += stride) {
-    const { values, indices } = sources[sourceOf[r]];
+/** Starts the cache misses of several rows at once, where packing them would wait for each in turn. */
+function touchRows({ sources, sourceOf, rowOf }: PickedRows, from: number, to: number): void {
+  for (let r = from; r < to; r++) {
+    const { values, indices, labels } = sources[sourceOf[r]];
     const start = values.offsets[rowOf[r]];
-    for (let k = start; k < values.offsets[rowOf[r] + 1]; k++) {
-      if (values.data[k] !== 0 && slots[indices ? indices.data[k] : k - start] >= head) found++;
-    }
+    const last = values.offsets[rowOf[r] + 1] - 1;
+    if (labels) touched[0] += labels[rowOf[r]];
+    if (last < start) continue;
+    touched[0] += values.data[start] + values.data[last] + (indices ? indices.data[start] : 0);
   }
-  return Math.ceil(1.25 * found * stride) + Math.min(tail, 2 ** 16);
 }
 
 class Packer {
@@ -60,9 +57,10 @@ class Packer {
   constructor(
     private readonly layout: Layout,
     private readonly count: number,
-    tails: number,
   ) {
-    const { type, means, scales, constant } = layout;
+    const { type, means, scales, constant, tail, tailEntries } = layout;
+    // What stays unused takes no memory.
+    const tails = Math.ceil(1.25 * tailEntries * count) + Math.min(tail, 2 ** 16);
     this.indices = sharedArray(Int32Array, tails);
     this.values = sharedArray(floatArrayType(type), this.valuesFor(tails));
     this.valueOffsets = sharedArray(Uint32Array, count + 1);
@@ -72,10 +70,10 @@ class Packer {
     this.emptyHead = means.map((mean, slot) => (slot === constant ? 1 : -mean * inverses[slot]));
   }
 
-  addSparse(
+  add(
     row: number,
     data: NumberArray,
-    columns: NumberArray,
+    columns: NumberArray | undefined,
     start: number,
     end: number,
   ): void {
@@ -88,41 +86,13 @@ class Packer {
     for (let k = start | 0; k < end; k++) {
       const value = data[k];
       if (value === 0) continue;
-      const slot = slots[columns[k]];
+      const slot = slots[columns ? columns[k] : k - start];
       if (slot < head) {
         values[first + slot] = (value - means[slot]) * inverses[slot];
       } else {
         indices[entry++] = slot - head;
         values[to++] = value * inverses[slot];
       }
-    }
-    this.valueOffsets[row + 1] = to;
-    this.indexOffsets[row + 1] = entry;
-  }
-
-  /** No branch here depends on a value, since a processor cannot guess where the zeros are. */
-  addDense(row: number, data: NumberArray, start: number, size: number): void {
-    const { columns, head, tail, means } = this.layout;
-    let entry = this.reserve(row, tail);
-    const { values, indices, inverses, emptyHead } = this;
-    const first = this.valueOffsets[row] | 0;
-    let stored = head;
-    while (stored > 0 && (columns[stored - 1] < 0 || columns[stored - 1] === size)) {
-      stored--;
-      values[first + stored] = emptyHead[stored];
-    }
-    start |= 0;
-    for (let slot = 0; slot < stored; slot++) {
-      values[first + slot] = (data[start + columns[slot]] - means[slot]) * inverses[slot];
-    }
-    let to = first + head;
-    for (let slot = head; slot < head + tail; slot++) {
-      const value = data[start + columns[slot]];
-      const isKept = +(value !== 0);
-      indices[entry] = slot - head;
-      values[to] = value * inverses[slot];
-      entry += isKept;
-      to += isKept;
     }
     this.valueOffsets[row + 1] = to;
     this.indexOffsets[row + 1] = entry;

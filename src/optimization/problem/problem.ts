@@ -1,6 +1,6 @@
 // What the solvers minimise: the weighted mean loss + Σⱼ (l2/2)·(pⱼwⱼ)² + l1·|pⱼwⱼ|.
 import { check } from '../../base/checks';
-import type { Dataset, Label } from '../../core';
+import { SplashConf, type Dataset, type Label } from '../../core';
 import type { RunSettings } from '../../model/trainer';
 import type { LabeledPoint, VectorLike } from '../../linalg/vector';
 import { toFiniteArray } from '../../linalg/vectors';
@@ -101,4 +101,10 @@ export function divisionOf(
 ): { threads: number; partitions: number } {
   const threads = maxThreadNum || data.numPartitions;
   return { threads, partitions: threads * Math.ceil(data.numPartitions / threads) };
+}
+
+/** For rounds on just so many threads, each of which visits its rows in a random order. */
+export function shuffledRounds(threads: number, seed: number): SplashConf {
+  const conf = new SplashConf().set('max.thread.num', threads).set('auto.thread', false);
+  return conf.set('element.order', 'random').set('seed', seed);
 }

@@ -93,13 +93,8 @@ export function withoutOutliers(summary: Summary, tails: Tails): Summary {
 }
 
 export function scalesOf(summary: Summary, tails: Tails, blocks: number): Float64Array {
-  const {
-    nonZeros: counts,
-    nonZeroMeans: means,
-    nonZeroVariances: variances,
-    rows,
-    sampleSize,
-  } = summary;
+  const { rows, sampleSize } = summary;
+  const { nonZeros: counts, nonZeroMeans: means, nonZeroVariances: variances } = summary;
   const scales = new Float64Array(counts.length);
   const wordSize = wordSizeOf(summary);
   const smoothing = (SMOOTHING_ROWS * Math.max(1, Math.log2(blocks))) / sampleSize;
@@ -135,13 +130,8 @@ function meanSquareAbout(centre: number, summary: Summary, j: number): number {
 
 /** If many sparse columns vary, they are words: the geometric mean of their values' sizes. */
 function wordSizeOf(summary: Summary): number | null {
-  const {
-    nonZeros: counts,
-    nonZeroMeans: means,
-    nonZeroVariances: variances,
-    rows,
-    sampleSize,
-  } = summary;
+  const { rows, sampleSize } = summary;
+  const { nonZeros: counts, nonZeroMeans: means, nonZeroVariances: variances } = summary;
   let [logSum, weight, varying] = [0, 0, 0];
   for (let j = 0; j < counts.length; j++) {
     const count = counts[j];
@@ -204,30 +194,10 @@ function quantilesOf(
   };
 }
 
-/** The least value up to which this much weight lies, by quickselect. It reorders both. */
+/** The least value up to which this much weight lies. */
 function quantileOf(values: Float64Array, weights: Float64Array, mass: number): number {
-  const swap = (a: number, b: number): void => {
-    const [value, weight] = [values[a], weights[a]];
-    values[a] = values[b];
-    weights[a] = weights[b];
-    values[b] = value;
-    weights[b] = weight;
-  };
+  const order = Array.from(values.keys()).sort((a, b) => values[a] - values[b]);
   // Just under it, so that rounding decides no tie.
   let wanted = mass * (1 - 1e-9);
-  for (let from = 0, to = values.length; ;) {
-    const pivot = values[from + Math.floor(0.382 * (to - from))];
-    let [low, high, below, equal] = [from, to, 0, 0];
-    for (let k = from; k < high;) {
-      if (values[k] > pivot) swap(k, --high);
-      else if (values[k] === pivot) equal += weights[k++];
-      else {
-        below += weights[k];
-        swap(k++, low++);
-      }
-    }
-    if (below >= wanted) to = low;
-    else if (below + equal >= wanted || high === to) return pivot;
-    else [from, wanted] = [high, wanted - below - equal];
-  }
+  return values[order.find((k) => (wanted -= weights[k]) <= 0) ?? order[order.length - 1]];
 }

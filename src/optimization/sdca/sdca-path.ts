@@ -1,12 +1,12 @@
 // SDCA's passes. The weights stay as they are when λ changes, so a path of penalties starts each warm.
-import { ParametrizedRDD, SplashConf, withContext } from '../../core';
+import { ParametrizedRDD, withContext } from '../../core';
 import type { RunSettings } from '../../model/trainer';
 import { rowLoss } from '../kernels/row-loss';
 import { foldsOf, type Folding } from '../../supervised/training/folds';
 import { mixedRows } from '../problem/mixing';
 import { packInLayout } from '../problem/pack';
 import type { Path } from '../problem/path';
-import { divisionOf, type Problem } from '../problem/problem';
+import { divisionOf, shuffledRounds, type Problem } from '../problem/problem';
 import { fromLayout, shapeOf } from '../problem/weights';
 import { Centre, evenLayout } from './even-penalty';
 import { sdcaStep } from './sdca';
@@ -50,11 +50,7 @@ export async function sdcaPaths(
   const perPenalty = first / problem.penalty.l2;
   const shape = shapeOf(layout, blocks);
   const packed = mixedRows(problem, partitions, seed).packRows(withContext(layout, packInLayout));
-  const conf = new SplashConf()
-    .set('max.thread.num', threads)
-    .set('auto.thread', false)
-    .set('element.order', 'random')
-    .set('seed', seed);
+  const conf = shuffledRounds(threads, seed);
   return (await foldsOf(packed, folding, signal)).map((fold) => {
     const rdd = new ParametrizedRDD(fold)
       .setSignal(signal)

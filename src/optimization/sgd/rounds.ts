@@ -1,13 +1,6 @@
 // AdaGrad's rounds.
-import {
-  ParametrizedRDD,
-  SplashConf,
-  isNaNError,
-  withContext,
-  type RoundEvent,
-  type Trial,
-} from '../../core';
-import type { Penalty } from '../problem/problem';
+import { ParametrizedRDD, isNaNError, withContext, type RoundEvent, type Trial } from '../../core';
+import { shuffledRounds, type Penalty } from '../problem/problem';
 import { diverged } from '../problem/weights';
 import { adaGrad, type Standardised } from './adagrad';
 
@@ -43,12 +36,8 @@ export async function startSgd<Row extends { weight?: number }>(
   rdd.updateSharedVariable(job.setStart);
   const { setPrior, step } = await job.scalesOf(async () => (await rdd.evaluateLoss()) / rows);
   rdd.updateSharedVariable(setPrior);
-  const conf = new SplashConf()
-    .set('max.thread.num', threads)
-    .set('auto.thread', autoThread)
-    .set('data.per.iteration', dataPerIteration)
-    .set('element.order', 'random')
-    .set('seed', seed);
+  const conf = shuffledRounds(threads, seed);
+  conf.set('auto.thread', autoThread).set('data.per.iteration', dataPerIteration);
   let lastLoss = Infinity;
   let event!: RoundEvent;
   rdd.onProgress((latest) => (event = latest));

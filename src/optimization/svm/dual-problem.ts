@@ -1,7 +1,7 @@
 // One class against the rest, on packed rows: the rounds and the objective of the dual methods.
 import {
   ParametrizedRDD,
-  SplashConf,
+  type SplashConf,
   isNaNError,
   withContext,
   type ArenaBlock,
@@ -14,6 +14,7 @@ import {
 } from '../../core';
 import { inner } from '../../linalg/dense';
 import { linearKernels } from '../kernels/linear';
+import { shuffledRounds } from '../problem/problem';
 import { diverged, type Shape } from '../problem/weights';
 import type { Goal } from './duality';
 
@@ -59,12 +60,7 @@ export function dualProblem(
   return {
     ...settings,
     rowSettings,
-    newConf: () =>
-      new SplashConf()
-        .set('max.thread.num', blocks)
-        .set('auto.thread', false)
-        .set('element.order', 'random')
-        .set('seed', seed),
+    newConf: () => shuffledRounds(blocks, seed),
     async round(step, conf, arrays) {
       rdd.setProcessFactory(step as ProcessFactory<ArenaRow>).updateSharedVariable((shared) => {
         for (const key of shared.keys()) shared.set(key, 0);

@@ -48,9 +48,11 @@ export async function factorize(given: Given, settings: Settings): Promise<Facto
   const isPlain =
     implicit && (settings.regParam !== undefined || (earlier && !earlier.halfWeightAt));
   const halfAt = isPlain ? undefined : HALF_WEIGHT_AT;
-  const halfOf = (rows: RatingRows, side: SideName): Promise<Half> => {
+  const halfOf = async (rows: RatingRows, side: SideName): Promise<Half> => {
     const weights = sharedCopy(Float32Array, rowWeights(rows.lengths, halfAt?.[side]));
-    return Half.of(rows, weights, stride, settings.threads);
+    // A row's products with matrices cost as much as `stride` of its entries.
+    const data = await rows.split(settings.threads, stride, new Float64Array(weights));
+    return new Half(data, rows, weights, stride);
   };
   const problemOf = async (rows: RatingRows): Promise<Problem> => {
     const users = await halfOf(rows, 'users');

@@ -26,18 +26,7 @@ export class Half {
   private readonly longest: number;
   private readonly rdd: ParametrizedRDD<ArenaRow>;
 
-  static async of(
-    rows: RatingRows,
-    weights: Float32Array,
-    stride: number,
-    threads: number,
-  ): Promise<Half> {
-    // A row's products with matrices cost as much as this many of its entries.
-    const data = await rows.split(threads, stride, new Float64Array(weights));
-    return new Half(data, rows, weights, stride);
-  }
-
-  private constructor(
+  constructor(
     data: Dataset<ArenaRow>,
     { lengths, place }: RatingRows,
     /** Each row's weight in the objective of choices. */

@@ -44,13 +44,9 @@ export abstract class Classifier<L extends Label = Label> extends SupervisedMode
   private readonly hasOwnLabels: boolean;
   private cut: number | null;
 
-  /** @internal Whether its margins are log odds. Its score is then a probability, and else the margin. */
-  readonly hasProbabilities: boolean;
-
   /** @internal */
-  constructor(scorer: Scorer, options: ClassifierOptions<L>, hasProbabilities: boolean) {
+  constructor(scorer: Scorer, options: ClassifierOptions<L>) {
     super(scorer);
-    this.hasProbabilities = hasProbabilities;
     const length = Math.max(2, scorer.blocks);
     const { labels } = checkOptions(options, ['labels']);
     const areLabels =
@@ -61,6 +57,11 @@ export abstract class Classifier<L extends Label = Label> extends SupervisedMode
     this.labels = labels ? [...labels] : Array.from({ length }, (_, k) => k as L);
     this.hasOwnLabels = labels !== undefined;
     this.cut = this.scoreFrom(0);
+  }
+
+  /** @internal Whether its margins are log odds. Its score is then a probability, and else the margin. */
+  get hasProbabilities(): boolean {
+    return false;
   }
 
   /** The number of classes. */

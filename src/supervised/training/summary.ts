@@ -88,7 +88,7 @@ export async function summarize(data: Dataset<unknown>, signal?: AbortSignal): P
     rows,
     sampleSize,
     numFeatures: size,
-    usedFeatures: countNonZeros(columns.counts),
+    usedFeatures: columns.counts.reduce((used, count) => used + Math.sign(count), 0),
     entries: (sumOf(columns.counts) / totalWeight) * rows,
     nonZeros: hasWeights
       ? columns.counts.map((count) => (count / totalWeight) * rows)
@@ -106,12 +106,6 @@ export async function summarize(data: Dataset<unknown>, signal?: AbortSignal): P
     hasWeights,
     weightless: sumOf(each('weightless')),
   };
-}
-
-function countNonZeros(values: Float64Array): number {
-  let count = 0;
-  for (let j = 0; j < values.length; j++) if (values[j] !== 0) count++;
-  return count;
 }
 
 export function summarizePart(partitions: number, rows: PackedRows, first: number): PartSummary {

@@ -4,13 +4,8 @@ import type { LoadModel } from './load-model';
 import { registerKinds, type Kind, type Recipe } from './model/kind';
 import type { Model } from './model/model';
 import { modelLoader } from './model/open-model';
-import {
-  autoRecipe,
-  linearKind,
-  logisticKind,
-  poissonKind,
-  svmKind,
-} from './optimization/kind/kind';
+import { autoRecipe, linearKind } from './optimization/kind/kind';
+import { logisticKind, poissonKind, svmKind } from './optimization/kind/kind';
 import type { Ratings } from './recommendation/model/ratings';
 import { recommenderKind } from './recommendation/kind/kind';
 import { reportOf, saveReport, type ReportOptions } from './report/report';

@@ -19,13 +19,8 @@ import { STAYS_ON_DRIVER } from './shipping/library';
 import { checkJobFunction, ship } from './shipping/ship';
 import type { SharedVariableSet } from './variables/interfaces';
 import { HEAP } from './variables/memory';
-import {
-  settle,
-  synchronize,
-  unmergedOf,
-  update,
-  type SharedState,
-} from './variables/shared-state';
+import { settle, synchronize, unmergedOf, update } from './variables/shared-state';
+import type { SharedState } from './variables/shared-state';
 import { Snapshot } from './variables/snapshot';
 import { NO_VARIABLES } from './variables/stored';
 import { WorkingVariables } from './variables/working-variables';

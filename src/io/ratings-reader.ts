@@ -14,12 +14,8 @@ import type { Field } from '../linalg/packed-rows';
 import { checkPath } from '../platform/files';
 import { provenMark, type DecimalMark } from './cells/numbers';
 import { missingTest, isCell, isMissingMark } from './cells/values';
-import {
-  DELIMITED_OPTIONS,
-  openDelimited,
-  type DelimitedFile,
-  type DelimitedOptions,
-} from './delimited/delimited-file';
+import { DELIMITED_OPTIONS, openDelimited } from './delimited/delimited-file';
+import type { DelimitedFile, DelimitedOptions } from './delimited/delimited-file';
 import { SEPARATORS } from './delimited/dialect';
 import { withAnyFile, type SheetOptions } from './formats/open-file';
 import { partNotes, separatorNotes, tellNotes, titleNotes, type NoteOptions } from './notes';

@@ -3,14 +3,8 @@ import { SplashError, show } from '../base/errors';
 import { MAX_DIMENSION } from '../base/limits';
 import { isFinite } from './dense';
 import { isArrayLike } from './typed-arrays';
-import {
-  Vector,
-  wrapDense,
-  wrapSparse,
-  type DenseVector,
-  type SparseVector,
-  type VectorLike,
-} from './vector';
+import { Vector, wrapDense, wrapSparse } from './vector';
+import type { DenseVector, SparseVector, VectorLike } from './vector';
 
 /** Makes vectors. Each function copies its input. */
 export class Vectors {

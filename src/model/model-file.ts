@@ -3,13 +3,8 @@ import { SplashError, show } from '../base/errors';
 import type { ArrayType } from '../linalg/typed-arrays';
 import { sha256 } from '../platform/model-files';
 import { encodeUtf8 } from '../platform/text';
-import {
-  Damage,
-  badTensor,
-  decodeSafetensors,
-  encodeSafetensors,
-  littleEndian,
-} from './safetensors';
+import { Damage, badTensor } from './safetensors';
+import { decodeSafetensors, encodeSafetensors, littleEndian } from './safetensors';
 import type { Safetensors, Tensor, TensorData } from './safetensors';
 
 const FORMAT = 'splash-ml';

@@ -1,10 +1,5 @@
-import {
-  checkFunction,
-  checkInteger,
-  checkNoSettings,
-  checkSeed,
-  checkSignal,
-} from '../base/checks';
+import { checkFunction, checkInteger } from '../base/checks';
+import { checkNoSettings, checkSeed, checkSignal } from '../base/checks';
 import { MAX_PARTITIONS } from '../base/limits';
 import type { Trial } from '../core';
 

@@ -1,12 +1,6 @@
 // Markup in which everything that is put in is text, unless it is markup already.
-import {
-  rounded,
-  type Bar,
-  type Chart,
-  type Figure,
-  type Section,
-  type TableCell,
-} from '../model/presentation';
+import { rounded } from '../model/presentation';
+import type { Bar, Chart, Figure, Section, TableCell } from '../model/presentation';
 
 export class Html {
   constructor(readonly text: string) {}

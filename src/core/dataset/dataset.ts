@@ -20,18 +20,8 @@ import { checkJobFunction, ship } from '../shipping/ship';
 import { checkSourceOptions, elementsOf, matrixPoints, packArray, widthOf } from './arrays';
 import type { MatrixLike, SourceOptions } from './arrays';
 import { unitedFacts, type Facts } from './facts';
-import {
-  alreadyStored,
-  collect,
-  cutRecipes,
-  dividedRecipes,
-  foldRecipes,
-  runRecipes,
-  sampledRecipes,
-  shuffledRecipes,
-  store,
-  storedRecipes,
-} from './plan';
+import { alreadyStored, collect, cutRecipes, dividedRecipes, foldRecipes } from './plan';
+import { runRecipes, sampledRecipes, shuffledRecipes, store, storedRecipes } from './plan';
 import type { Plan, Planner } from './plan';
 import type { Sink, Step } from './recipe';
 import { MAX_COPIES } from './resample';

@@ -4,13 +4,8 @@ import { check } from '../../base/checks';
 import { SplashError } from '../../base/errors';
 import { subKey } from '../../base/random';
 import type { Engine } from '../engine/engine';
-import {
-  bytesOf,
-  firstIndices,
-  totalBytes,
-  totalCount,
-  type Partition,
-} from '../partition/partition';
+import { bytesOf, firstIndices, totalBytes, totalCount } from '../partition/partition';
+import type { Partition } from '../partition/partition';
 import { dealRows, planDeals } from '../partition/dealing';
 import { areRemote } from '../partition/remote';
 import { stretchesBetween, stretchesOf } from '../partition/selection';

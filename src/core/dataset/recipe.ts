@@ -8,13 +8,8 @@ import { withHands, type Hand } from '../partition/dealing';
 import { gatherAlike, holdsVectors, type Format, type Partition } from '../partition/partition';
 import { readerOf } from '../partition/reader';
 import { rowsOf } from '../partition/rows';
-import {
-  pickStretch,
-  takeSample,
-  takeStretch,
-  type Sample,
-  type Stretch,
-} from '../partition/selection';
+import { pickStretch, takeSample, takeStretch } from '../partition/selection';
+import type { Sample, Stretch } from '../partition/selection';
 import type { Graph } from '../shipping/graph';
 import { revive } from '../shipping/revive';
 import { takeResample, type Resample } from './resample';

@@ -1,12 +1,5 @@
-import {
-  check,
-  checkBoolean,
-  checkFraction,
-  checkInteger,
-  checkName,
-  checkNoSettings,
-  checkSeed,
-} from '../../base/checks';
+import { check, checkBoolean, checkFraction } from '../../base/checks';
+import { checkInteger, checkName, checkNoSettings, checkSeed } from '../../base/checks';
 import { MAX_PARTITIONS } from '../../base/limits';
 
 /** The settings of a round, by name. */

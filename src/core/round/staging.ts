@@ -3,13 +3,8 @@
 import type { Ragged } from '../../linalg/packed-rows';
 import { typeOf, type ArrayType, type NumberArray } from '../../linalg/typed-arrays';
 import { copyBytes } from '../../platform/copy';
-import {
-  PER_INDEX,
-  rowsOfColumn,
-  startOf,
-  type Column,
-  type ElementState,
-} from '../locals/element-state';
+import { PER_INDEX, rowsOfColumn, startOf } from '../locals/element-state';
+import type { Column, ElementState } from '../locals/element-state';
 import { bytesOf, type Partition } from '../partition/partition';
 import type { Arena } from '../variables/memory';
 import type { ArenaBlock, ArenaRow, LocalArray } from './thread';

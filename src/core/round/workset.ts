@@ -6,13 +6,8 @@ import type { NumberArray } from '../../linalg/typed-arrays';
 import type { Engine, Job } from '../engine/engine';
 import { openJournals, rowsOfColumn, segmentsIn, withBlock } from '../locals/element-state';
 import type { Segment } from '../locals/element-state';
-import {
-  bytesOf,
-  firstIndices,
-  totalBytes,
-  totalCount,
-  type Partition,
-} from '../partition/partition';
+import { bytesOf, firstIndices, totalBytes, totalCount } from '../partition/partition';
+import type { Partition } from '../partition/partition';
 import { dealRows, planDeals, type Hand } from '../partition/dealing';
 import { stretchesOf } from '../partition/selection';
 import { merge } from '../variables/change';

@@ -1,15 +1,8 @@
 // Auto features: grids over single columns and over pairs, and then the words of texts.
 import type { Tokenizing } from '../tokenizer';
 import { positionOn, type Axis } from './axes';
-import {
-  hasCategories,
-  rangesOf,
-  type EncodedColumn,
-  type Encoder,
-  type Entries,
-  type ReadRow,
-  type TermRange,
-} from './columns';
+import { hasCategories, rangesOf } from './columns';
+import type { EncodedColumn, Encoder, Entries, ReadRow, TermRange } from './columns';
 import { Grid, type GridTerm } from './grid';
 import { nodeNames } from './node-names';
 import { WordWriter, wordsIn, type WordTerm } from './words';

@@ -3,13 +3,8 @@ import { SplashError, show } from '../../base/errors';
 import type { Label } from '../../core';
 import { wrapDense, wrapSparse, type Vector } from '../../linalg/vector';
 import { nameKey } from '../../io/cells/names';
-import {
-  parseNumber,
-  provenMark,
-  splitUnit,
-  unitKey,
-  type DecimalMark,
-} from '../../io/cells/numbers';
+import { parseNumber, provenMark, splitUnit, unitKey } from '../../io/cells/numbers';
+import type { DecimalMark } from '../../io/cells/numbers';
 import type { Spelling } from '../../io/cells/spelling';
 import { categoryKey, daysOf, missingTest, isCell, parseDate } from '../../io/cells/values';
 import { AutoEncoder, type Basis } from './auto-encoder';

@@ -1,13 +1,6 @@
 // Plain features: one for a number or a date, and one for each category.
-import {
-  hasCategories,
-  rangesOf,
-  type EncodedColumn,
-  type Encoder,
-  type Entries,
-  type ReadRow,
-  type TermRange,
-} from './columns';
+import { hasCategories, rangesOf } from './columns';
+import type { EncodedColumn, Encoder, Entries, ReadRow, TermRange } from './columns';
 
 export class PlainEncoder implements Encoder {
   readonly size: number;

@@ -8,13 +8,8 @@ import { totalBytes, type Partition } from '../../core/partition/partition';
 import type { ArenaRow } from '../../core/round/thread';
 import type { Ragged } from '../../linalg/packed-rows';
 import { TextInterner, textsOf, type TextTable } from '../../linalg/text-table';
-import {
-  indexType,
-  sharedArray,
-  sharedCopy,
-  type ArrayType,
-  type NumberArray,
-} from '../../linalg/typed-arrays';
+import { indexType, sharedArray, sharedCopy } from '../../linalg/typed-arrays';
+import type { ArrayType, NumberArray } from '../../linalg/typed-arrays';
 import { sumTallies, type TalliedRows } from '../tally';
 import { TOO_MANY_TOKENS, notAlike, type BagPiece } from './bag-builder';
 

@@ -3,12 +3,8 @@ import { check } from '../../base/checks';
 import { SplashError } from '../../base/errors';
 import { headLines } from '../../bytes/scan';
 import { Dataset } from '../../core/dataset/dataset';
-import {
-  openRemote,
-  parseWithLines,
-  type EngineFile,
-  type ParsedFile,
-} from '../../core/dataset/text-file';
+import { openRemote, parseWithLines } from '../../core/dataset/text-file';
+import type { EngineFile, ParsedFile } from '../../core/dataset/text-file';
 import { baseName, fileExists } from '../../platform/files';
 import { inTurn, joinBags, type Bags } from './bags';
 import { parseCounts, type CountFormat, type CountLayout, type CountPiece } from './count-parser';

@@ -13,14 +13,8 @@ import { numberIn } from '../rows/read-number';
 import type { Tally } from '../tally';
 import { OPEN_ORDER, type ColumnInfo } from './column-info';
 import { HAS } from './column-reader';
-import {
-  MAX_SURE_CATEGORIES,
-  PROBED_TEXTS,
-  areVersions,
-  countOf,
-  datesIn,
-  isDateText,
-} from './guess-spelling';
+import { MAX_SURE_CATEGORIES, PROBED_TEXTS, areVersions } from './guess-spelling';
+import { countOf, datesIn, isDateText } from './guess-spelling';
 import { isNaAValue, paddedTwins, unitsIn, type Value } from './guess-spelling';
 import type { PlannedField } from './options';
 import type { TablePlan } from './table-piece';

@@ -10,15 +10,8 @@ import { meanSquares, withUnits } from '../problem/standardized';
 import { mixedRows } from '../problem/mixing';
 import { packInLayout } from '../problem/pack';
 import { divisionOf, isLinear, type AnyProblem, type Penalty } from '../problem/problem';
-import {
-  fromLayout,
-  shapeOf,
-  slotPenalty,
-  smoothPenalty,
-  spread,
-  toLayout,
-  type Shape,
-} from '../problem/weights';
+import { fromLayout, shapeOf, slotPenalty } from '../problem/weights';
+import { smoothPenalty, spread, toLayout, type Shape } from '../problem/weights';
 import { centreBlocks, diagonalPreconditioner, hessianOf, matrixPreconditioner } from './curvature';
 import type { Curvature, Geometry } from './curvature';
 import type { Objective, Point, Preconditioner } from './objective';

@@ -3,12 +3,8 @@ import { centreCategories } from '../../features/scaling';
 import { sumOf } from '../../linalg/sum';
 import type { FittedSettings, StopReason, Training } from '../../model/model';
 import type { RunSettings } from '../../model/trainer';
-import {
-  EarlyStopping,
-  heldOutLoss,
-  readValidation,
-  type HeldOut,
-} from '../../supervised/training/validation';
+import { EarlyStopping, heldOutLoss, readValidation } from '../../supervised/training/validation';
+import type { HeldOut } from '../../supervised/training/validation';
 import { batchPaths } from '../batch/batch-path';
 import { LBFGS_DEFAULTS } from '../batch/lbfgs';
 import { Coefficients } from '../model/coefficients';

@@ -6,13 +6,8 @@ import type { RowSample } from '../batch/batch-path';
 import { SMALLEST_TOLERANCE, planBatch, tightened, type BatchPlan } from '../batch/batch-plan';
 import { hasAlikePartitions } from '../problem/homogeneity';
 import { samplingNoise, weightsIn, type Problem } from '../problem/problem';
-import {
-  outlierInflation,
-  scalesOf,
-  tailsOf,
-  withoutOutliers,
-  type Tails,
-} from '../problem/scales';
+import { outlierInflation, scalesOf, tailsOf, withoutOutliers } from '../problem/scales';
+import type { Tails } from '../problem/scales';
 import type { EstimatorSettings } from './estimator';
 import { choosePenalty, guessPenalty, penaltyOf, type ChosenPenalty } from './penalty';
 import { SEARCH_STEPS, type SearchPlan } from './penalty-search';

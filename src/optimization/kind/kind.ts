@@ -5,13 +5,8 @@ import type { TrainingData } from '../../features/encode-table';
 import type { Flag } from '../../model/flags';
 import { ON_DATASETS, type Kind, type Recipe } from '../../model/kind';
 import type { Model } from '../../model/model';
-import {
-  CLASS_WEIGHTS_FLAG,
-  SUPERVISED_FLAGS,
-  THRESHOLD_FLAG,
-  withClassWeights,
-  type SupervisedFlags,
-} from '../../supervised/kind/flags';
+import { CLASS_WEIGHTS_FLAG, SUPERVISED_FLAGS, THRESHOLD_FLAG } from '../../supervised/kind/flags';
+import { withClassWeights, type SupervisedFlags } from '../../supervised/kind/flags';
 import { SUPERVISED } from '../../supervised/kind/kind';
 import { classRemarks, taskOf } from '../../supervised/kind/task';
 import type { LinearEstimator } from '../estimators/estimator';

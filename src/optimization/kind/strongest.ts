@@ -1,21 +1,11 @@
 // What there is to see in a linear model's weights.
 import type { Label } from '../../core';
 import type { TrainingData } from '../../features/encode-table';
-import {
-  featureNamesOf,
-  isAuto,
-  termsOf,
-  wordsOf,
-  type Encoding,
-} from '../../features/encoding/encoding';
+import { featureNamesOf, isAuto, termsOf, wordsOf } from '../../features/encoding/encoding';
+import type { Encoding } from '../../features/encoding/encoding';
 import type { Listing, Section } from '../../model/presentation';
-import {
-  blockLabels,
-  columnListing,
-  columnSections,
-  titleOf,
-  towardOf,
-} from '../../supervised/kind/effects';
+import { blockLabels, columnListing } from '../../supervised/kind/effects';
+import { columnSections, titleOf, towardOf } from '../../supervised/kind/effects';
 import { vectorsOf } from '../../supervised/kind/predict-all';
 import { Classifier } from '../../supervised/model/classifier';
 import { readRows } from '../../supervised/training/rows';

@@ -1,11 +1,7 @@
 // A linear model's weights, and the margins that they give: zₖ = wₖ·x + bₖ.
 import { SplashError } from '../../base/errors';
-import {
-  encoderOf,
-  termsOf,
-  typicalFeatures,
-  type Encoding,
-} from '../../features/encoding/encoding';
+import { encoderOf, termsOf, typicalFeatures } from '../../features/encoding/encoding';
+import type { Encoding } from '../../features/encoding/encoding';
 import type { PackedRows } from '../../linalg/packed-rows';
 import { sharedArray } from '../../linalg/typed-arrays';
 import { dot, type Vector, type VectorLike } from '../../linalg/vector';

@@ -2,11 +2,8 @@ import type { Label } from '../../core';
 import { matrixOf, type Matrix } from '../../linalg/matrix';
 import { wrapDense, type Vector, type VectorLike } from '../../linalg/vector';
 import type { ModelFile } from '../../model/model-file';
-import {
-  Classifier,
-  classifierOptionsIn,
-  type ClassifierOptions,
-} from '../../supervised/model/classifier';
+import { Classifier, classifierOptionsIn } from '../../supervised/model/classifier';
+import type { ClassifierOptions } from '../../supervised/model/classifier';
 import { Coefficients } from './coefficients';
 import type { LinearModel } from './linear-model';
 

@@ -2,13 +2,8 @@
 // class and each column occurs, and by the like sum of squares for the means. A wrong "no" costs a shuffle.
 import { MAX_CLASSES } from '../../base/limits';
 import { sumOf } from '../../linalg/sum';
-import {
-  countIn,
-  meanIn,
-  pool,
-  sumsOfCounts,
-  type Moments,
-} from '../../supervised/training/moments';
+import { countIn, meanIn, pool, sumsOfCounts } from '../../supervised/training/moments';
+import type { Moments } from '../../supervised/training/moments';
 import type { PartSummary } from '../../supervised/training/summary';
 import type { Problem } from './problem';
 

@@ -2,13 +2,8 @@
 // dear as several passes of SGD, so it reads every row once, straight from where the row lies.
 import { SplashError } from '../../base/errors';
 import type { PackedRows, PickedRows } from '../../linalg/packed-rows';
-import {
-  floatArrayType,
-  sharedArray,
-  typeOf,
-  type FloatArray,
-  type NumberArray,
-} from '../../linalg/typed-arrays';
+import { floatArrayType, sharedArray, typeOf } from '../../linalg/typed-arrays';
+import type { FloatArray, NumberArray } from '../../linalg/typed-arrays';
 import type { Layout } from './layout';
 
 const PREFETCHED_ROWS = 32;

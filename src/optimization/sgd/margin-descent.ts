@@ -14,14 +14,8 @@ import { layOut, type Layout } from '../problem/layout';
 import { meanSquaredNorm, meanSquares, shrunk, withUnits } from '../problem/standardized';
 import { packInLayout } from '../problem/pack';
 import type { Penalty, Problem } from '../problem/problem';
-import {
-  fromLayout,
-  placeOf,
-  shapeOf,
-  slotPenalty,
-  smoothPenalty,
-  toLayout,
-} from '../problem/weights';
+import { fromLayout, placeOf, shapeOf } from '../problem/weights';
+import { slotPenalty, smoothPenalty, toLayout } from '../problem/weights';
 import type { Shape } from '../problem/weights';
 import { PRIOR, cumulativeL1, firstStep, type Descent, type Standardised } from './adagrad';
 

@@ -7,13 +7,8 @@
 //     α′ = clip(α + λn·(1 − y·w·x) / ‖x‖²)       w ← w + (α′ − α)·y·x / λn
 //
 // and the merge keeps stepsize / K of every block's changes. A sample weight is its row's bound on α.
-import {
-  withContext,
-  type ArenaRow,
-  type Processor,
-  type SharedVariableSet,
-  type Thread,
-} from '../../core';
+import { withContext } from '../../core';
+import type { ArenaRow, Processor, SharedVariableSet, Thread } from '../../core';
 import { addScaled, inner } from '../../linalg/dense';
 import { linearKernels } from '../kernels/linear';
 import type { DualProblem, RowSettings } from './dual-problem';

@@ -1,12 +1,7 @@
 // The default method: passes of kernels/coordinate-step.as.ts, with proximal-point.ts between them. With several
 // blocks a pass is a round. A class that has one block to itself needs no merge, and so no rounds.
-import {
-  withContext,
-  type ArenaBlock,
-  type Processor,
-  type SharedVariableSet,
-  type Thread,
-} from '../../core';
+import { withContext } from '../../core';
+import type { ArenaBlock, Processor, SharedVariableSet, Thread } from '../../core';
 import { coordinatePasses } from './coordinate-passes';
 import type { DualProblem, RowSettings } from './dual-problem';
 import { gapOf, type Goal, type Solution } from './duality';

@@ -8,16 +8,8 @@ import { isIntegerId } from '../../io/rating-ids';
 import { openRatings, readRatings } from '../../io/ratings-reader';
 import type { RatingLayout, RatingsOptions } from '../../io/ratings-reader';
 import { inWholeRows, scanRows } from '../../io/rows/scan-rows';
-import {
-  COUNT,
-  JUDGING,
-  KEEP_DATA_FLAG,
-  READING,
-  REG_FLAG,
-  delimitedOptions,
-  type Flag,
-  type Invocation,
-} from '../../model/flags';
+import { COUNT, JUDGING, KEEP_DATA_FLAG, READING } from '../../model/flags';
+import { REG_FLAG, delimitedOptions, type Flag, type Invocation } from '../../model/flags';
 import type { AddRow, Column, PredictionOutput } from '../../model/output';
 import type { Ratings } from '../model/ratings';
 import type { MatrixFactorizationModel } from '../model/model';

@@ -12,13 +12,8 @@ import { MatrixFactorizationModel, readRecommender } from '../model/model';
 import { trainingError } from '../model/scoring';
 import { CollaborativeFiltering } from '../training/collaborative-filtering';
 import { errorOn } from './evaluate';
-import {
-  NAMES_FLAG,
-  RECOMMENDER_FLAGS,
-  predictRatings,
-  readData,
-  type RecommenderFlags,
-} from './files';
+import { NAMES_FLAG, RECOMMENDER_FLAGS, predictRatings, readData } from './files';
+import type { RecommenderFlags } from './files';
 import { namerOf, type NameSettings } from './item-names';
 
 const LOSS_NOTE =

@@ -1,12 +1,5 @@
-import {
-  check,
-  checkBoolean,
-  checkFraction,
-  checkInteger,
-  checkNoSurplus,
-  checkNonNegative,
-  checkPositive,
-} from '../../base/checks';
+import { check, checkBoolean, checkFraction } from '../../base/checks';
+import { checkInteger, checkNoSurplus, checkNonNegative, checkPositive } from '../../base/checks';
 import { SplashError } from '../../base/errors';
 import { MAX_DIMENSION, MAX_RANK } from '../../base/limits';
 import { keyOfSeed } from '../../base/random';

@@ -1,21 +1,11 @@
 // A model's metrics, as sums over partitions, so that no row comes to the calling thread.
 import { toDataset, withContext, type Label } from '../../core';
 import { BinaryClassificationMetrics } from '../../evaluation/binary-classification-metrics';
-import {
-  addError,
-  mergeErrors,
-  noErrors,
-  r2Of,
-  rmseOf,
-  type ErrorSums,
-} from '../../evaluation/error-sums';
+import { addError, mergeErrors, noErrors, r2Of, rmseOf } from '../../evaluation/error-sums';
+import type { ErrorSums } from '../../evaluation/error-sums';
 import { logLossOf } from '../../evaluation/multiclass-metrics';
-import {
-  countScores,
-  mergeScores,
-  thinScores,
-  type ScoreCounts,
-} from '../../evaluation/score-counts';
+import { countScores, mergeScores, thinScores } from '../../evaluation/score-counts';
+import type { ScoreCounts } from '../../evaluation/score-counts';
 import { checkTotalWeight } from '../../evaluation/rows';
 import type { PackedRows } from '../../linalg/packed-rows';
 import { sumOf } from '../../linalg/sum';

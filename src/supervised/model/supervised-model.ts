@@ -6,14 +6,8 @@ import { BulkMethods, isDataset } from '../../model/bulk';
 import { Model, type ModelContents } from '../../model/model';
 import { jsonTensor, listIn, type ModelFile } from '../../model/model-file';
 import { isRawRow } from '../../features/encoding/raw-rows';
-import {
-  encodeRow,
-  encoderOf,
-  featureNamesOf,
-  needsVersion2,
-  propertyFor,
-  type Encoding,
-} from '../../features/encoding/encoding';
+import { encodeRow, encoderOf, featureNamesOf } from '../../features/encoding/encoding';
+import { needsVersion2, propertyFor, type Encoding } from '../../features/encoding/encoding';
 import type { TableRow } from '../../io/table/table';
 import type { Cell, Row } from '../../io/cells/values';
 import type { LabeledPoint, Vector, VectorLike } from '../../linalg/vector';

@@ -2,13 +2,8 @@ import { check, checkInteger, checkOptions, checkSeed } from '../../base/checks'
 import { SplashError } from '../../base/errors';
 import { keyOfSeed, splitBounds, uniformAt } from '../../base/random';
 import { Dataset, withContext } from '../../core';
-import {
-  TEXT_OPTIONS,
-  lexerOf,
-  tokenizingOf,
-  type TextOptions,
-  type Tokenizing,
-} from '../../features/tokenizer';
+import { TEXT_OPTIONS, lexerOf, tokenizingOf } from '../../features/tokenizer';
+import type { TextOptions, Tokenizing } from '../../features/tokenizer';
 import { BagBuilder } from '../../io/documents/bag-builder';
 import { bagsOf, offsetsOf, type Bags } from '../../io/documents/bags';
 import { bagsOfDataset, type LexerSource } from '../../io/documents/text-reader';

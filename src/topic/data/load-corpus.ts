@@ -1,12 +1,8 @@
 import { checkOptions, checkSignal } from '../../base/checks';
 import { SplashError } from '../../base/errors';
 import { engineOr, type Engine } from '../../core';
-import {
-  TEXT_OPTIONS,
-  tokenizingOf,
-  type TextOptions,
-  type Tokenizing,
-} from '../../features/tokenizer';
+import { TEXT_OPTIONS, tokenizingOf } from '../../features/tokenizer';
+import type { TextOptions, Tokenizing } from '../../features/tokenizer';
 import { DOCUMENT_OPTIONS, readBags, type DocumentOptions } from '../../io/documents/documents';
 import type { FileSource } from '../../platform/bodies';
 import { checkPath } from '../../platform/files';

@@ -1,12 +1,6 @@
 // A choice among stored documents and their words. It copies nothing until a job needs its rows.
-import {
-  areRemote,
-  engineOr,
-  withContext,
-  type ArenaRow,
-  type Dataset,
-  type Engine,
-} from '../../core';
+import { areRemote, engineOr, withContext } from '../../core';
+import type { ArenaRow, Dataset, Engine } from '../../core';
 import { datasetOf, offsetsOf, rowsOfWords, type Bags } from '../../io/documents/bags';
 import type { PackedRows, PickedRows, Ragged } from '../../linalg/packed-rows';
 import { splitPoints } from '../../linalg/split-rows';

@@ -16,14 +16,8 @@
 import { subKey, uniformAt } from '../../base/random';
 import type { ArenaBlock, ArenaRow, Processor, SharedVariableSet, Thread } from '../../core';
 import { isWide } from '../data/tokens';
-import {
-  MAX_ROW_TOPICS,
-  blockOf,
-  entryOf,
-  rowLength,
-  tableOf,
-  type CountLayout,
-} from './count-layout';
+import { MAX_ROW_TOPICS, blockOf, entryOf, rowLength, tableOf } from './count-layout';
+import type { CountLayout } from './count-layout';
 import { logGamma } from './gamma';
 import { gibbsKernels } from './kernels/gibbs';
 

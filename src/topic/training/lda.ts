@@ -1,10 +1,5 @@
-import {
-  check,
-  checkBoolean,
-  checkInteger,
-  checkNoSurplus,
-  checkPositive,
-} from '../../base/checks';
+import { check, checkBoolean } from '../../base/checks';
+import { checkInteger, checkNoSurplus, checkPositive } from '../../base/checks';
 import { SplashError } from '../../base/errors';
 import { MAX_TOPICS } from '../../base/limits';
 import { Dataset, defaultPartitions } from '../../core';

@@ -1,14 +1,6 @@
 // AssemblyScript. A document's sweep where each word has a list of its own topics.
-import {
-  alphas,
-  beta,
-  betaSum,
-  gathered,
-  heads,
-  inDocument,
-  running,
-  shares,
-} from './state.part.as';
+import { alphas, beta, betaSum, gathered } from './state.part.as';
+import { heads, inDocument, running, shares } from './state.part.as';
 import { topicBytes, topics, totals, wordCounts, wordTopics } from './state.part.as';
 import { prefixSums, randomBits, setShares, uniform } from './state.part.as';
 

@@ -3,16 +3,8 @@
 // A draw lays the mass out lane after lane, keeps each lane's running sums, and counts those that the
 // random point has passed. Counts are changed a whole vector at a time, since a processor stalls on a
 // wide load that follows a narrow store.
-import {
-  SPACING,
-  alphas,
-  beta,
-  betaSum,
-  heads,
-  topicBytes,
-  topics,
-  wordCounts,
-} from './state.part.as';
+import { SPACING, alphas, beta, betaSum } from './state.part.as';
+import { heads, topicBytes, topics, wordCounts } from './state.part.as';
 import { IN_DOCUMENT_SLOT, RUNNING_SLOT, SCRATCH_SLOT, SHARES_SLOT } from './state.part.as';
 import { TOTALS_SLOT, prefixSums, randomBits, setShares, sharesOf, uniform } from './state.part.as';
 

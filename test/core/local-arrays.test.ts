@@ -47,7 +47,7 @@ test.each([
   ],
 ])('%s leaves them as the last round did', async (name, message, fault) => {
   const rdd = counter(fault);
-  for (const _ of range(3)) await rdd.run();
+  for (let round = 0; round < 3; round++) await rdd.run();
   arm(rdd, ROWS - 1).setSignal(name === 'an abort' ? AbortSignal.timeout(300) : undefined);
   await expect(rdd.run()).rejects.toThrow(message);
   expect(await stateOf(rdd.setSignal())).toEqual(after(3));

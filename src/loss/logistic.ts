@@ -1,4 +1,4 @@
-import { expMinus } from './elementary';
+import { expMinus, logOnePlus } from './elementary';
 import { LinearGradient } from './linear-gradient';
 import type { Loss } from './loss';
 
@@ -12,7 +12,7 @@ export const logistic: Loss = {
     // As a number, since a processor cannot guess which rows are right.
     const isWrong = +(z <= 0);
     margins[0] = (-sign * (isWrong + (1 - isWrong) * small)) / (1 + small);
-    return Math.log1p(small) + (size === Infinity ? Math.max(0, -z) : isWrong * size);
+    return logOnePlus(small) + (size === Infinity ? Math.max(0, -z) : isWrong * size);
   },
   curvature: (residual) => Math.abs(residual) * (1 - Math.abs(residual)),
   link: (mean) => Math.log(mean / (1 - mean)),

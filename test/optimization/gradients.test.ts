@@ -7,7 +7,7 @@ import {
   PoissonGradient,
   Vectors,
 } from 'splash-ml';
-import { expMinus, softPlus } from '../../src/loss/elementary';
+import { expMinus, logOnePlus } from '../../src/loss/elementary';
 import { expect, test } from 'vitest';
 import { LOSSES, distance, dot, generator, range, slopeOf } from '../support/generated';
 
@@ -73,7 +73,8 @@ test("the losses' own exponential and logarithm agree with the language's", () =
     fc.property(fc.double({ min: 0, max: 800, noNaN: true }), fc.nat(4000), (a, k) =>
       [a, k / 100].every(
         (x) =>
-          isClose(expMinus(x), Math.exp(-x)) && isClose(softPlus(-x), Math.log1p(Math.exp(-x))),
+          isClose(expMinus(x), Math.exp(-x)) &&
+          isClose(logOnePlus(expMinus(x)), Math.log1p(Math.exp(-x))),
       ),
     ),
     { numRuns: 3000 },

@@ -194,10 +194,30 @@ function quantilesOf(
   };
 }
 
-/** The least value up to which this much weight lies. */
+/** The least value up to which this much weight lies, by quickselect. It reorders both. */
 function quantileOf(values: Float64Array, weights: Float64Array, mass: number): number {
-  const order = Array.from(values.keys()).sort((a, b) => values[a] - values[b]);
+  const swap = (a: number, b: number): void => {
+    const [value, weight] = [values[a], weights[a]];
+    values[a] = values[b];
+    weights[a] = weights[b];
+    values[b] = value;
+    weights[b] = weight;
+  };
   // Just under it, so that rounding decides no tie.
   let wanted = mass * (1 - 1e-9);
-  return values[order.find((k) => (wanted -= weights[k]) <= 0) ?? order[order.length - 1]];
+  for (let from = 0, to = values.length; ;) {
+    const pivot = values[from + Math.floor(0.382 * (to - from))];
+    let [low, high, below, equal] = [from, to, 0, 0];
+    for (let k = from; k < high;) {
+      if (values[k] > pivot) swap(k, --high);
+      else if (values[k] === pivot) equal += weights[k++];
+      else {
+        below += weights[k];
+        swap(k++, low++);
+      }
+    }
+    if (below >= wanted) to = low;
+    else if (below + equal >= wanted || high === to) return pivot;
+    else [from, wanted] = [high, wanted - below - equal];
+  }
 }

@@ -68,7 +68,7 @@ export async function race(
   return [
     ...[data, peer.name, quality, own, `${short(ratio)}`],
     `${short(times.peer.seconds)}, ${short(times.ours.seconds)}`,
-    `${short(quicker)}, in ${fewest} of ${iterations}`,
+    `${short(quicker)} (${fewest} in place of ${iterations})`,
   ];
 }
 

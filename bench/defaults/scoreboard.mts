@@ -87,7 +87,7 @@ function costOfSearch(shape: ShapeName): Line {
   const { task, title } = SHAPES[shape];
   const measure = (): void => {
     const ratio = ourFit(task, shape, 'search').seconds / ourFit(task, shape, 'given').seconds;
-    ownFigure(`The default's time over that with λ given: ${title}`, ratio, { atMost: 3 });
+    ownFigure(`Default time ÷ time with λ given: ${title}`, ratio, { atMost: 3 });
   };
   return [shape, measure];
 }
@@ -101,7 +101,7 @@ async function table(withPeer: boolean): Promise<void> {
 function twoThreads(task: Task, shape: ShapeName): Line {
   const measure = (): void => {
     const [one, two] = [1, 2].map((workers) => ourFit(task, shape, 'given', workers));
-    const work = `Two threads over one, ${task}: ${SHAPES[shape].title}`;
+    const work = `Speed-up from a second thread, ${task}: ${SHAPES[shape].title}`;
     const aim = one.seconds > 1 ? { atLeast: 1.7 } : undefined;
     ownFigure(work, one.seconds / two.seconds, aim, `${textOf(one)} ${textOf(two)}`);
   };

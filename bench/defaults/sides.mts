@@ -72,7 +72,8 @@ export async function quickestPeer(
   if (mode !== 'process') return answerOf<Side>(command(...words, 'time', ourLoss));
   const [best] = answerOf<Finalist[]>(command(...words, 'choose', ourLoss));
   // A command runs on one thread, so its processor time is a bound on its time by the clock.
-  if (best.loss === null) return { seconds: best.seconds, loss: null, how: 'every solver' };
+  if (best.loss === null)
+    return { seconds: best.seconds, loss: null, how: 'none of its solvers in time' };
   const { seconds, megabytes } = await warmSeconds(() => command(...(best.words ?? []), SAVED));
   return { seconds, megabytes, loss: best.loss, how: `${best.solver} -e ${best.tolerance}` };
 }

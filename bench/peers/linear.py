@@ -167,7 +167,7 @@ def by_the_clock(finalist: dict, cap: float) -> dict:
             times.append(once()[0])
         return {"seconds": statistics.median_high(times), "loss": loss_of(predict)}
 
-    how = finalist["solver"] if finalist["loss"] is not None else "every solver"
+    how = finalist["solver"] if finalist["loss"] is not None else "none of its solvers in time"
     return (in_child(work) or {"seconds": cap, "loss": None}) | {"how": how}
 
 

@@ -67,5 +67,5 @@ export function endingOf(model: Model): string {
     stalled: 'no step helped any more',
     notTrained: 'its weights were given',
   };
-  return `${title}, ${iterations} iterations: ${why[stopReason]}.`;
+  return `${title}, ${iterations} iteration${iterations === 1 ? '' : 's'}: ${why[stopReason]}.`;
 }

@@ -64,3 +64,10 @@ test.concurrent(
     expect(many.stderr).toContain('60 rows are too few');
   },
 );
+
+test('a LibSVM file with more weights than rows gets a warning, unless there is a penalty', async () => {
+  const wide = file('wide.libsvm', '1.5 1:1 4:2\n2.5 2:1\n0.3 3:1 5:1\n');
+  const [free, held] = await Promise.all([train('auto', wide), train('auto', wide, '--reg', '1')]);
+  expect(free.stderr).toMatch(/Warning: with no penalty, 5 weights can memorise 3 rows; set --reg/);
+  expect(held.stderr).not.toMatch(/Warning/);
+});

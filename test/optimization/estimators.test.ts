@@ -116,7 +116,7 @@ describe('LogisticRegression', () => {
       fits.push(await estimator.setTolerance(tolerance).fit(rows));
     const [byDefault, near, exact] = fits.map(({ training }) => training.lossHistory.at(-1)!);
     expect(fits.map(({ training }) => training.solver)).toEqual(['sgd', 'sgd', 'l-bfgs']);
-    expect(fits[2].training.solverReason).toMatch(/^sgd made the first \d+ passes/);
+    expect(fits[2].training.solverReason).toMatch(/^it finished what sgd began in \d+ passes/);
     expect(byDefault / exact).toBeLessThan(1.02);
     expect(near / exact).toBeLessThan(1.005);
   });

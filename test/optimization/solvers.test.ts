@@ -3,6 +3,7 @@ import {
   Dataset,
   LinearRegression,
   LogisticRegression,
+  MLUtils,
   PoissonRegression,
   Vectors,
 } from 'splash-ml';
@@ -37,15 +38,16 @@ test.each([
   ['wide, with an outlier', logistic, { rows: 4000, features: 1000, outlier: true }, 'sdca', /wide/],
   ['wide, for its classes', logistic, { rows: 3000, features: 300, classes: 3 }, 'sdca', /900 weights/],
   ['wide, and ridge', ridge, { rows: 2000, features: 1000 }, 'sdca', /wide/],
-  ['wide, with 200 features', logistic, { rows: 100, features: 200 }, 'newton', /few: 200/],
+  ['wide, with 500 features', logistic, { rows: 1000, features: 500 }, 'newton', /few: 500/],
+  ['as many features as the root of the rows', logistic, { rows: 510 ** 2, features: 510, values: 2 }, 'newton', /few: 510/],
   ['500 features', logistic, { rows: 2001, features: 500 }, 'newton', /few/],
   ['200 features of three classes', logistic, { rows: 3000, features: 200, classes: 3 }, 'newton', /few/],
-  ['least squares', ridge, { rows: 4001, features: 1000 }, 'newton', /few/],
+  ['least squares', ridge, { rows: 2001, features: 1000 }, 'newton', /few/],
   ['no penalty', () => logistic().setRegParam(0), { rows: 6000, features: 600 }, 'newton', /few/],
   ['L1 of two classes', lasso, { rows: 500, features: 50 }, 'newton', /few/],
-  ['long rows', logistic, { rows: 2500, features: 501, values: 160 }, 'sgd', /long/],
-  ['rows that are long for their classes', logistic, { rows: 3000, features: 201, classes: 3, values: 60 }, 'sgd', /long/],
-  ['short rows', logistic, { rows: 4001, features: 1000 }, 'l-bfgs', /short/],
+  ['long rows', logistic, { rows: 2500, features: 501, values: 160 }, 'sgd', /many values/],
+  ['rows that are long for their classes', logistic, { rows: 3000, features: 201, classes: 3, values: 60 }, 'sgd', /many values/],
+  ['short rows', logistic, { rows: 4001, features: 1000 }, 'l-bfgs', /too few values/],
   ['L1 of three classes', lasso, { rows: 500, features: 50, classes: 3 }, 'l-bfgs', /L1/],
   ['wide, and L1', lasso, { rows: 500, features: 1000 }, 'l-bfgs', /L1/],
   ['wide counts', () => new PoissonRegression().setRegParam(0.01), { rows: 500, features: 1000 }, 'l-bfgs', /only logistic and linear/],
@@ -67,13 +69,13 @@ test('an initial model or validation data rules out the stochastic solvers by de
 });
 
 test.each([
-  ['newton', logistic, { features: 2001 }, /at most 2000 features, and the data has 2001/],
+  ['newton', logistic, { features: 2001 }, /at most 2000 features, and the data uses 2001/],
   ['newton', lasso, { classes: 3 }, /no L1 penalty with more than two classes/],
   ['sdca', lasso, {}, /no L1 penalty/],
-  ['sdca', () => new LinearRegression(), {}, /needs an L2 penalty/],
+  ['sdca', () => new LinearRegression(), {}, /needs a penalty/],
   ['sdca', () => new PoissonRegression().setRegParam(1), {}, /only logistic and linear/],
   ['sgd', lasso, {}, /no L1 penalty/],
-  ['sgd', logistic, { outlier: true }, /outliers/],
+  ['sgd', logistic, { outlier: true }, /outliers of feature 0/],
 ])('%s says why it cannot take a problem (%#)', async (solver, make, shape, why) => {
   const fitting = make()
     .setSolver(solver)
@@ -124,4 +126,11 @@ test('SDCA learns the weight of a column that has an outlier', async () => {
   const exact = await weightBy('newton');
   expect(Math.abs(exact)).toBeGreaterThan(0.1);
   expect(Math.abs((await weightBy('sdca')) / exact - 1)).toBeLessThan(0.1);
+});
+
+test('SDCA claims no convergence that it has not reached, on correlated columns in large units', async () => {
+  const data = await MLUtils.loadLibSVMFile('data/breast-cancer.libsvm');
+  const best = (await logistic().fit(data)).training.lossHistory.at(-1);
+  const { training } = await logistic().setSolver('sdca').setTolerance(0.005).fit(data);
+  expect(training.converged).toBe(training.lossHistory.at(-1) < 1.01 * best);
 });

@@ -102,7 +102,7 @@ async function solve(
   let stopReason = await run(path, handOver?.tolerance ?? plan.tolerance, handOver?.passes);
   if (handOver && handOver.tolerance > plan.tolerance) stopReason = 'maxIterations';
   if (handOver && stopReason === 'maxIterations' && lossHistory.length < iterations) {
-    reason = `${solver} made the first ${lossHistory.length} passes, since ${reason}, but could not meet the tolerance`;
+    reason = `it finished what ${solver} began in ${lossHistory.length} passes; ${reason}`;
     solver = 'l-bfgs';
     [path] = await batchPaths(problem, first.weights(), null, { ...settings, ...plan.batch });
     stopReason = await run(path, plan.batch.tolerance);

@@ -1,4 +1,6 @@
 // Everything that a fit decides before it starts. Later steps only read the plan.
+import { show } from '../../base/errors';
+import { featureNamesOf } from '../../features/encoding/encoding';
 import type { FittedSettings } from '../../model/model';
 import { encoded } from '../../supervised/training/rows';
 import type { Summary } from '../../supervised/training/summary';
@@ -86,11 +88,16 @@ export function planFit(
     intercept: fitIntercept ? { factor: 0 } : null,
     penalty: penaltyOf(penalty.regParam ?? 1, penalty.mix),
   };
+  const worst = [...tails].find(
+    ([, tail]) => inflation > 1 && tail.inflation * tail.share === inflation,
+  );
+  const nameOf = (j: number): string =>
+    read.encoding ? show(featureNamesOf(read.encoding)[j]) : `feature ${j}`;
   const choice = chooseSolver(problem, {
     solver: settings.solver,
     hasInitialModel: initial !== undefined,
     hasValidation: settings.validation !== undefined,
-    hasOutliers: inflation > 1,
+    outlying: worst && nameOf(worst[0]),
   });
 
   const largestClass = [...summary.classWeights.values()].reduce((a, b) => Math.max(a, b));

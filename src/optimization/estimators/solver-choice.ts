@@ -17,7 +17,8 @@ export interface Circumstances {
   solver: SolverName | 'auto';
   hasInitialModel: boolean;
   hasValidation: boolean;
-  hasOutliers: boolean;
+  /** The feature with the worst outliers, if any has them. */
+  outlying: string | undefined;
 }
 
 export interface Choice {
@@ -32,7 +33,7 @@ export function chooseSolver(problem: Problem, given: Circumstances): Choice {
     const obstacle = obstacleTo(solver, problem, given);
     if (obstacle === null) return { solver, reason: 'it was asked for' };
     throw new SplashError(
-      `the solver '${solver}' ${obstacle}; choose 'l-bfgs' or 'auto' with the option solver`,
+      `the solver '${solver}' ${obstacle}; the solvers 'l-bfgs' and 'auto' take any problem`,
     );
   }
   const { rows, entries, usedFeatures: features } = problem.summary;
@@ -44,7 +45,7 @@ export function chooseSolver(problem: Problem, given: Circumstances): Choice {
   // A stochastic solver's noise would undo a good start, and hide the point at which to stop early.
   const obstacle =
     hasInitialModel || hasValidation
-      ? `does not suit ${hasInitialModel ? 'an initial model' : 'validation data'}`
+      ? `is not used with ${hasInitialModel ? 'an initial model' : 'validation data'}`
       : obstacleTo(stochastic, problem, given);
 
   if (isWide && features > fewFeatures(problem) && !obstacle)
@@ -53,9 +54,9 @@ export function chooseSolver(problem: Problem, given: Circumstances): Choice {
     return { solver: 'newton', reason: `the features are few: ${features}` };
   const tooMany = `${features} features are too many for newton`;
   if (rowValues >= MIN_LONG_ROW_VALUES && !obstacle)
-    return { solver: 'sgd', reason: `${tooMany}, and the rows are long` };
+    return { solver: 'sgd', reason: `${tooMany}, and a row has many values` };
   if (problem.penalty.l1 > 0) return { solver: 'l-bfgs', reason: 'the penalty has an L1 part' };
-  const other = obstacle ? `${stochastic} ${obstacle}` : 'the rows are too short for sgd';
+  const other = obstacle ? `${stochastic} ${obstacle}` : 'a row has too few values for sgd';
   return { solver: 'l-bfgs', reason: `${tooMany}, and ${other}` };
 }
 
@@ -63,19 +64,19 @@ export function chooseSolver(problem: Problem, given: Circumstances): Choice {
 function obstacleTo(
   solver: SolverName,
   problem: Problem,
-  { hasInitialModel, hasOutliers }: Circumstances,
+  { hasInitialModel, outlying }: Circumstances,
 ): string | null {
   const { summary, loss, blocks, penalty } = problem;
   if (solver === 'newton' && summary.usedFeatures > MAX_NEWTON_FEATURES)
-    return `takes at most ${MAX_NEWTON_FEATURES} features, and the data has ${summary.usedFeatures}`;
+    return `takes at most ${MAX_NEWTON_FEATURES} features, and the data uses ${summary.usedFeatures}`;
   if (solver === 'newton' && penalty.l1 > 0 && blocks > 1)
     return 'takes no L1 penalty with more than two classes';
   if (solver === 'newton' || solver === 'l-bfgs') return null;
   if (penalty.l1 > 0) return 'takes no L1 penalty';
   // An outlier's one huge gradient would freeze AdaGrad's step for that feature, wherever its weight then is.
   if (solver === 'sgd')
-    return hasOutliers && loss.curvature ? 'cannot fit a feature that has extreme outliers' : null;
+    return outlying && loss.curvature ? `cannot fit the extreme outliers of ${outlying}` : null;
   if (!IMPLICIT_STEPS.has(loss)) return 'takes only logistic and linear regression';
-  if (penalty.l2 === 0) return 'needs an L2 penalty, and regParam is 0';
+  if (penalty.l2 === 0) return 'needs a penalty above 0';
   return hasInitialModel ? 'cannot start from an initial model' : null;
 }

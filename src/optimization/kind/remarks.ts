@@ -16,11 +16,14 @@ export function featureRemarks(
   rows: number,
 ): string[] {
   const { encoding, numFeatures, intercepts } = model;
-  if (!encoding || !(data instanceof Table)) return [];
+  const weights = numFeatures * intercepts.length;
+  if (!encoding || !(data instanceof Table)) {
+    if (model.settings.regParam !== 0 || rows > weights) return [];
+    return [`Warning: with no penalty, ${weights} weights can memorise ${rows} rows; set --reg.`];
+  }
   if (!isAuto(encoding)) {
     if (data.columns.some(({ type }) => type === 'text'))
       return ['To use the free text too, try splash-ml train auto.'];
-    const weights = numFeatures * intercepts.length;
     if (rows >= ROWS_A_WEIGHT * weights || weights === 1) return [];
     return [`${rows} rows are few for ${weights} weights; try splash-ml train auto.`];
   }

@@ -13,6 +13,8 @@ import { sdcaStep } from './sdca';
 
 /** The first few passes swing about the optimum. */
 const MIN_PASSES = 5;
+/** In a longer descent the gap may hide correlated loose weights, so its last quarter's fall must be small too. */
+const SLOW_PASSES = 20;
 /** More threads need more passes, so a thread must have this many values for each feature, or in all. */
 const VALUES_PER_THREAD = { feature: 32, max: 2 ** 24 };
 /** Sparse rows have at most this part of the features, so a step on one hardly undoes the others'. */
@@ -84,10 +86,12 @@ export async function sdcaPaths(
         const { penalty, holdsOut, tolerance, ofOverfit = 0, iterations, afterIteration } = stage;
         const most = holdsOut ? (isQuick && penalty.l2 < lastL2 ? 1 : 2) : iterations;
         lastL2 = penalty.l2;
+        const history: number[] = [];
         for (let done = 0; done < most; done++) {
           const { met, objective, gap } = await pass(perPenalty * penalty.l2, holdsOut);
           unseenLoss ??= objective;
           if (holdsOut) continue;
+          history.push(objective);
           if (await afterIteration?.(layout.labelScale * layout.marginScale * objective))
             return 'earlyStopping';
           // A stage's first pass finds in the rows the ℓ* of the last λ.
@@ -95,7 +99,8 @@ export async function sdcaPaths(
           // What is left to gain on sparse rows is in their rare features, which unseen rows hardly have.
           const negligible = isSparse ? ofOverfit * (unseenLoss - objective) : 0;
           const allowed = Math.max(tolerance * objective, negligible);
-          if (gap > allowed) continue;
+          const fallen = done < SLOW_PASSES ? 0 : history[done - (done >> 2)] - objective;
+          if (gap > allowed || fallen > allowed) continue;
           const left = gap + (stage.confirms ? (await lossOf(false)) / rows - met : 0);
           if (left <= allowed)
             return left <= tolerance * objective ? 'converged' : 'negligibleGain';

@@ -36,6 +36,12 @@ test('categories and classes', async () => {
   );
 });
 
+/** On Linux, maxRSS starts from the memory of the process that started this one. */
+const PEAK_MB =
+  process.platform === 'linux'
+    ? `parseInt(fs.readFileSync('/proc/self/status', 'utf8').split('VmHWM:')[1]) / 1024`
+    : 'process.resourceUsage().maxRSS / 1024';
+
 const ownProperties = () =>
   file(
     'sparse',
@@ -51,9 +57,10 @@ test.each([
 ])('%s stops near the limit on memory (%#)', async (load, path) => {
   const program = `process.env.SPLASH_MEMORY_MB = 160;
     require('splash-ml').${load}(process.argv[1]).catch(({ message }) =>
-      console.log(JSON.stringify([message, process.resourceUsage().maxRSS / 1024])));`;
+      console.log(JSON.stringify([message, ${PEAK_MB}])));`;
   const [message, peak] = JSON.parse(await node(['-e', program, path()]));
   expect(message).toMatch(/does not fit in memory.* 160 MiB/);
+  expect(peak).toBeGreaterThan(0);
   expect(peak).toBeLessThan(400);
 });
 
@@ -62,9 +69,10 @@ test('a model that cannot fit is refused before its memory is taken', async () =
     const ml = require('splash-ml');
     ml.MLUtils.loadLibSVMFile('1 99999999:1\\n0 1:1\\n')
       .then((data) => new ml.LogisticRegression().fit(data))
-      .catch(({ message }) => console.log(JSON.stringify([message, process.resourceUsage().maxRSS / 1024])));`;
+      .catch(({ message }) => console.log(JSON.stringify([message, ${PEAK_MB}])));`;
   const [message, peak] = JSON.parse(await node(['-e', program]));
   expect(message).toMatch(/does not fit in memory.* 1,000 MiB/);
+  expect(peak).toBeGreaterThan(0);
   expect(peak).toBeLessThan(300);
 });
 

@@ -3,7 +3,7 @@ import { GradientDescent, LinearRegression, LogisticGradient, LogisticRegression
 import { LinearRegressionModel, StochasticGradientDescent, Vectors } from 'splash-ml';
 import { loadCsv, loadModel } from 'splash-ml';
 import { expect, test } from 'vitest';
-import { outlierInflation, scalesOf, tailsOf } from '../../src/optimization/problem/scales';
+import { scalesOf, tailsOf, worstOutliers } from '../../src/optimization/problem/scales';
 import { readRows } from '../../src/supervised/training/rows';
 import { distance, dot, generator, linearData, objective, range } from '../support/generated';
 import { withBias, type Row } from '../support/generated';
@@ -48,7 +48,7 @@ test('a column that is nearly half zeros, with a few faint values, has no outlie
   const pixel = (u: number) => (u < 0.47 ? 0 : u < 0.57 ? 1 : 255 * uniform());
   const rows = range(400).map(() => ({ label: 0, features: range(50).map(uniform).map(pixel) }));
   const { summary } = await readRows(rows, undefined);
-  expect(outlierInflation(tailsOf(summary))).toBe(1);
+  expect(worstOutliers(tailsOf(summary)).inflation).toBe(1);
   expect(Math.min(...scalesOf(summary, tailsOf(summary), 1))).toBeGreaterThan(60);
 });
 

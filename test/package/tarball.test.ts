@@ -14,7 +14,7 @@ const file = temporaryFiles();
 beforeAll(() => {
   // npm would rebuild dist/, under the other tests' feet, if it saw the scripts.
   const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
-  for (const name of ['README.md', 'LICENSE', 'data', 'dist', 'docs', 'examples'])
+  for (const name of ['README.md', 'LICENSE', ...manifest.files.map((path) => path.split('/')[0])])
     cpSync(name, file(`source/${name}`), { recursive: true });
   file('source/package.json', JSON.stringify({ ...manifest, scripts: {} }));
   const tarball = String(execSync('npm pack --silent ./source', { cwd: file('') })).trim();

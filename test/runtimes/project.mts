@@ -44,7 +44,7 @@ export function install() {
   const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
   const source = join(root, 'packed');
   rmSync(source, { recursive: true, force: true });
-  for (const name of ['data', 'dist', 'docs', 'examples'])
+  for (const name of manifest.files.map((path) => path.split('/')[0]))
     cpSync(name, join(source, name), { recursive: true });
   write('packed/package.json', JSON.stringify({ ...manifest, scripts: {} }));
   const tarball = execSync('npm pack --silent ./packed', { cwd: root, encoding: 'utf8' }).trim();

@@ -1,6 +1,6 @@
 // What a batch solver is told before it starts: whether to measure the whole Hessian, and how carefully.
 import { isLinear, type AnyProblem, type Problem } from '../problem/problem';
-import { outlierInflation, tailsOf } from '../problem/scales';
+import { worstOutliers, tailsOf } from '../problem/scales';
 
 /** Newton's method factorises a matrix of features × features, on the calling thread. */
 export const MAX_NEWTON_FEATURES = 2000;
@@ -38,11 +38,11 @@ export function tightened(tolerance: number, inflation: number): number {
   return Math.min(tolerance, Math.max(SMALLEST_TOLERANCE, tolerance / inflation ** 2));
 }
 
-/** `inflation` is as `outlierInflation` gives it. */
+/** `inflation` is as `worstOutliers` gives it. */
 export function planBatch(
   problem: AnyProblem,
   asked: number,
-  inflation = outlierInflation(tailsOf(problem.summary)),
+  inflation = worstOutliers(tailsOf(problem.summary)).inflation,
   isNewton = isLinear(problem) && problem.summary.usedFeatures <= newtonLimit(problem),
 ): BatchPlan {
   const tolerance = tightened(asked, inflation);

@@ -8,7 +8,7 @@ import type { RowSample } from '../batch/batch-path';
 import { SMALLEST_TOLERANCE, planBatch, tightened, type BatchPlan } from '../batch/batch-plan';
 import { hasAlikePartitions } from '../problem/homogeneity';
 import { samplingNoise, weightsIn, type Problem } from '../problem/problem';
-import { outlierInflation, scalesOf, tailsOf, withoutOutliers } from '../problem/scales';
+import { worstOutliers, scalesOf, tailsOf, withoutOutliers } from '../problem/scales';
 import type { Tails } from '../problem/scales';
 import type { EstimatorSettings } from './estimator';
 import { choosePenalty, guessPenalty, penaltyOf, type ChosenPenalty } from './penalty';
@@ -47,7 +47,7 @@ interface Facts {
   work: number;
   /** The rows outside the largest class, for each weight. */
   evidence: number;
-  /** As `outlierInflation` gives it. */
+  /** As `worstOutliers` gives it. */
   inflation: number;
 }
 
@@ -78,7 +78,7 @@ export function planFit(
   const { loss, blocks } = task;
   const { fitIntercept, seed } = settings;
   const tails = tailsOf(summary);
-  const inflation = outlierInflation(tails);
+  const { column, inflation } = worstOutliers(tails);
   const penalty = choosePenalty(read, task, initial, settings, tails);
   const problem: Problem = {
     data: encoded(read.rows, task.coding),
@@ -88,16 +88,13 @@ export function planFit(
     intercept: fitIntercept ? { factor: 0 } : null,
     penalty: penaltyOf(penalty.regParam ?? 1, penalty.mix),
   };
-  const worst = [...tails].find(
-    ([, tail]) => inflation > 1 && tail.inflation * tail.share === inflation,
-  );
   const nameOf = (j: number): string =>
     read.encoding ? show(featureNamesOf(read.encoding)[j]) : `feature ${j}`;
   const choice = chooseSolver(problem, {
     solver: settings.solver,
     hasInitialModel: initial !== undefined,
     hasValidation: settings.validation !== undefined,
-    outlying: worst && nameOf(worst[0]),
+    outlying: column === null ? undefined : nameOf(column),
   });
 
   const largestClass = [...summary.classWeights.values()].reduce((a, b) => Math.max(a, b));

@@ -69,13 +69,12 @@ export function tailsOf(summary: Summary): Tails {
   return tails;
 }
 
-/** How much outliers have inflated the scale of the worst column; 1 if there are none. */
-export function outlierInflation(tails: Tails): number {
-  const worst = [...tails.values()].reduce(
-    (max, tail) => Math.max(max, tail.inflation * tail.share),
-    1,
-  );
-  return worst > MAX_INFLATION ? worst : 1;
+/** The column whose scale outliers have inflated most, and by how much. Null and 1 if there are none. */
+export function worstOutliers(tails: Tails): { column: number | null; inflation: number } {
+  let worst = { column: null as number | null, inflation: MAX_INFLATION };
+  for (const [column, { inflation, share }] of tails)
+    if (inflation * share > worst.inflation) worst = { column, inflation: inflation * share };
+  return worst.column === null ? { column: null, inflation: 1 } : worst;
 }
 
 /** The summary as if the columns that have outliers had only their usual values. */

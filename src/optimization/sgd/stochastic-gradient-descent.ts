@@ -5,7 +5,7 @@ import { lbfgsFrom } from '../batch/lbfgs';
 import { Optimizer, type Solver } from '../optimizer';
 import { mixedRows } from '../problem/mixing';
 import { divisionOf, isLinear } from '../problem/problem';
-import { outlierInflation, tailsOf } from '../problem/scales';
+import { worstOutliers, tailsOf } from '../problem/scales';
 import type { Standardised } from './adagrad';
 import { standardiseSteps } from './computed-descent';
 import { standardiseRows } from './margin-descent';
@@ -63,7 +63,7 @@ export class StochasticGradientDescent extends Optimizer {
         },
       });
       const weights = job.weightsOf(rdd.getSharedVariable().array('v').readOnlyView());
-      const hasOutliers = outlierInflation(tailsOf(summary)) > 1;
+      const hasOutliers = worstOutliers(tailsOf(summary)).column !== null;
       // No step size suits both an outlier's row and all the others.
       if (hasOutliers && settings.numIterations === undefined)
         return lbfgsFrom(problem, weights, { ...settings, listener: undefined });

@@ -2,6 +2,8 @@
 export { copyPiece, parseBlock } from './dataset/blocks';
 export { followRecipe } from './dataset/recipe';
 export { splitLines } from './dataset/split-lines';
+export { addSteps, stepMember } from './lockstep/on-cluster';
+export { runMember } from './lockstep/on-threads';
 export { identity } from './parametrized-rdd';
 export { dealRows } from './partition/dealing';
 export { addRoundResults, foreachInPartition, mapPartition, measureLoss } from './round/tasks';

@@ -44,7 +44,12 @@ export class SparkEngine implements Engine {
   /** @internal */
   readonly cluster: SparkCluster;
   /** @internal 50 million entries are 400 MB of the driver's memory. */
-  readonly limits = { keptEntries: 50_000_000, resultLength: 2 ** 17, blocks: Infinity };
+  readonly limits = {
+    keptEntries: 50_000_000,
+    resultLength: 2 ** 17,
+    blocks: Infinity,
+    roundMillis: 80,
+  };
   /** @internal */
   readonly sum: Engine['sum'] = (...given) => this.cluster.sum(...given);
   /** @internal */

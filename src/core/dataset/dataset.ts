@@ -292,11 +292,12 @@ export class Dataset<T> {
 
   /**
    * Maps each partition's rows in bulk. The result may share arrays with the argument, which `fn`
-   * must not change. Given how many features it adds, `numFeatures` stays known.
+   * must not change. `first` is as in `summarizeRows`. Given how many features it adds, `numFeatures`
+   * stays known.
    * @experimental
    */
   mapRows<U = LabeledPoint>(
-    fn: (rows: PackedRows) => PackedRows,
+    fn: (rows: PackedRows, first: number) => PackedRows,
     addedFeatures?: number,
   ): Dataset<U> {
     const known = this.facts.numFeatures;

@@ -134,7 +134,7 @@ class Pipeline {
         return checkIterable('mapPartitions', call([...this.elements(flow)], this.recipe.index));
       case 'mapRows': {
         const partition = packed(flow);
-        const rows = call(rowsOf(partition, this.recipe.first)) as PackedRows;
+        const rows = call(rowsOf(partition, this.recipe.first), this.recipe.first) as PackedRows;
         return { ...rows, format: formatAfter(partition, rows) };
       }
       case 'packRows': {

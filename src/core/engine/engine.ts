@@ -54,6 +54,8 @@ export interface EngineLimits {
   resultLength: number;
   /** The most blocks that an exchange should make. One does where all tasks read the same memory. */
   blocks: number;
+  /** About how long a round of `runInLockstep` takes that does no work. */
+  roundMillis: number;
 }
 
 /** Settings of a call that runs a job. */

@@ -2,9 +2,14 @@ import type { Foreign } from '../shipping/graph';
 
 /**
  * A pure function from the library's table, which any thread can run from its name. It gets the job's
- * signal if it runs on the calling thread, where nothing else can stop it.
+ * signal if it runs on the calling thread, where nothing else can stop it. On threads, `tell` sends a note
+ * to the job's `onNote`.
  */
-export type Task<Input, Result> = (input: Input, signal?: AbortSignal) => Result | Promise<Result>;
+export type Task<Input, Result> = (
+  input: Input,
+  signal?: AbortSignal,
+  tell?: (note: unknown) => unknown,
+) => Result | Promise<Result>;
 
 /** What an engine needs to know about a batch of tasks. None of it can change a result. */
 export interface Job {
@@ -15,6 +20,7 @@ export interface Job {
   bytes: number;
   /** Whether the caller will read the partitions in the results, which a cluster otherwise keeps. */
   collects?: boolean;
+  onNote?: (note: unknown) => void;
   /** Kept by a caller that repeats a job, for the engine to note how quickly it goes. */
   pace?: { millisPerByte?: number };
 }

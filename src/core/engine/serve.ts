@@ -27,12 +27,13 @@ export async function serve(): Promise<void> {
   const parent = await parentLink();
   joinSharedMemoryCounter(parent.data as Int32Array);
   const releaseWhenIdle = whenIdle(200, releaseSharedMemory);
+  const tell = (note: unknown): Promise<void> => parent.post({ note });
   const answer = async ({ task, input }: Request): Promise<void> => {
     releaseSharedMemory();
     handedOver = [];
     try {
       const started = performance.now();
-      const result = await (libraryValue(task) as Task<unknown, unknown>)(input);
+      const result = await (libraryValue(task) as Task<unknown, unknown>)(input, undefined, tell);
       const millis = performance.now() - started;
       await parent.post({ result, millis } satisfies Answer, handedOver);
     } catch (error) {

@@ -33,7 +33,7 @@ export interface ThreadEngineOptions {
 export class ThreadEngine implements Engine {
   readonly parallelism: number;
   /** @internal */
-  readonly limits = { keptEntries: Infinity, resultLength: Infinity, blocks: 1 };
+  readonly limits = { keptEntries: Infinity, resultLength: Infinity, blocks: 1, roundMillis: 0.01 };
   private readonly workers: number;
   private pool: Promise<WorkerPool | null> | undefined;
   /** Time spent on the calling thread in jobs that workers would have shared. */
@@ -98,11 +98,24 @@ export class ThreadEngine implements Engine {
     return [...values];
   }
 
+  /** @internal Runs tasks that wait for one another. `inputsFor` is told how many can run at once. */
+  async runTogether<Input>(
+    task: Task<Input, void>,
+    most: number,
+    job: Job,
+    inputsFor: (count: number) => Input[],
+  ): Promise<void> {
+    const pool = await this.poolFor(job, most);
+    const inputs = inputsFor(pool ? Math.min(most, this.workers) : 1);
+    await this.each(task, inputs, job, () => undefined, pool);
+  }
+
   private async each<Input, Result>(
     task: Task<Input, Result>,
     inputs: Iterable<Input> | AsyncIterable<Input>,
     job: Job,
     accept: (index: number, result: Result) => void,
+    chosen?: WorkerPool | null,
   ): Promise<void> {
     job.signal?.throwIfAborted();
     releaseSharedMemory();
@@ -114,8 +127,9 @@ export class ThreadEngine implements Engine {
     };
     this.jobs++;
     try {
-      const pool = await this.poolFor(job, Array.isArray(inputs) ? inputs.length : Infinity);
-      if (pool) await runOnPool(pool, 2 * this.workers, task, inputs, job.signal, settle);
+      const tasks = Array.isArray(inputs) ? inputs.length : Infinity;
+      const pool = chosen === undefined ? await this.poolFor(job, tasks) : chosen;
+      if (pool) await runOnPool(pool, 2 * this.workers, task, inputs, job, settle);
       else await this.runHere(task, inputs, job, settle);
     } finally {
       this.jobs--;
@@ -154,6 +168,15 @@ export class ThreadEngine implements Engine {
     settle: (index: number, answer: Answer) => void,
   ): Promise<void> {
     let index = 0;
+    // What the caller's own function throws is no failure of the task, and reaches the caller as it is.
+    const thrown: unknown[] = [];
+    const tell = (note: unknown): void => {
+      try {
+        job.onNote?.(note);
+      } catch (error) {
+        throw (thrown[0] = error);
+      }
+    };
     for await (const input of inputs) {
       if (this.sliceMillis > SLICE_MILLIS) {
         this.sliceMillis = 0;
@@ -164,10 +187,11 @@ export class ThreadEngine implements Engine {
       let answer: Answer;
       try {
         // Users' code gets a copy of its outer values, as it would on a worker.
-        const result = await task(job.foreign ? structuredClone(input) : input, job.signal);
+        const result = await task(job.foreign ? structuredClone(input) : input, job.signal, tell);
         answer = { result, millis: performance.now() - started };
       } catch (error) {
         job.signal?.throwIfAborted();
+        if (thrown.length > 0) throw error;
         answer = { failure: toFailure(error) };
       }
       this.sliceMillis += performance.now() - started;
@@ -191,7 +215,7 @@ async function runOnPool<Input>(
   window: number,
   task: Task<Input, unknown>,
   inputs: Iterable<Input> | AsyncIterable<Input>,
-  signal: AbortSignal | undefined,
+  { signal, onNote }: Job,
   settle: (index: number, answer: Answer) => void,
 ): Promise<void> {
   const name = libraryNode(task)?.path[0] ?? task.name;
@@ -206,28 +230,38 @@ async function runOnPool<Input>(
     while (open.size >= count && errors.length === 0) await new Promise<void>((go) => (wake = go));
     if (errors.length > 0) throw errors[0];
   };
+  signal?.throwIfAborted();
   const onAbort = (): void => fail(signal?.reason);
   signal?.addEventListener('abort', onAbort);
+  let count = 0;
+  const submit = (input: Input): void => {
+    const index = count++;
+    const ifOpen = (action: () => void): void => {
+      try {
+        if (open.has(ticket) && errors.length === 0) action();
+        wake();
+      } catch (error) {
+        fail(error);
+      }
+    };
+    const ticket: Ticket = {
+      request: { task: name, input },
+      reject: fail,
+      note: (note) => ifOpen(() => onNote?.(note)),
+      resolve: (answer) => ifOpen(() => open.delete(ticket) && settle(index, answer)),
+    };
+    open.add(ticket);
+    pool.submit(ticket);
+  };
   try {
-    let count = 0;
-    if (!Array.isArray(inputs)) pool.warmUp(window);
-    for await (const input of inputs) {
-      await untilOpenBelow(window);
-      const index = count++;
-      const ticket: Ticket = {
-        request: { task: name, input },
-        reject: fail,
-        resolve: (answer) => {
-          try {
-            if (open.delete(ticket)) settle(index, answer);
-            wake();
-          } catch (error) {
-            fail(error);
-          }
-        },
-      };
-      open.add(ticket);
-      pool.submit(ticket);
+    // With no other job's task between them, tasks that wait for one another are sure to meet.
+    if (Array.isArray(inputs) && inputs.length <= window) inputs.forEach(submit);
+    else {
+      if (!Array.isArray(inputs)) pool.warmUp(window);
+      for await (const input of inputs) {
+        await untilOpenBelow(window);
+        submit(input);
+      }
     }
     await untilOpenBelow(1);
   } finally {

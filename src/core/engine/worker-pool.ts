@@ -10,6 +10,7 @@ const GRACE_MILLIS = 50;
 /** A task that was handed to the pool. */
 export interface Ticket {
   request: Request;
+  note(note: unknown): void;
   resolve(answer: Answer): void;
   reject(error: unknown): void;
 }
@@ -80,10 +81,11 @@ export class WorkerPool {
 
   private start(): Slot {
     const worker = startWorker(sharedMemoryCounter(), {
-      message: (answer: Answer | 'ready') => {
+      message: (answer: Answer | { note: unknown } | 'ready') => {
         slot.ready = true;
         if (answer === 'ready') return;
         const { ticket } = slot;
+        if ('note' in answer) return ticket?.note(answer.note);
         slot.ticket = null;
         worker.keepAlive(false);
         this.dispatch();

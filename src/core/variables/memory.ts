@@ -42,7 +42,11 @@ export class Arena implements Memory {
   // Shared, though one thread uses it: growing such a memory leaves the views on it valid.
   private readonly memory = kernelMemory(1, MAX_PAGES);
   private readonly instances = new WeakMap<Uint8Array, object>();
-  private readonly kernel = this.instantiate(binary) as { clear(at: number, bytes: number): void };
+  readonly kernel = this.instantiate(binary) as {
+    clear(at: number, bytes: number): void;
+    addIntegers(a: number, b: number, bytes: number): void;
+  };
+  private readonly buffers = new WeakSet<object>();
   private top = ALIGNMENT;
   /** Memory above this was never handed out, and so is zero. */
   private highWater = 0;
@@ -63,12 +67,24 @@ export class Arena implements Memory {
     return arena;
   }
 
+  /** The most that it has handed out. */
+  get bytes(): number {
+    return this.highWater;
+  }
+
+  /** Whether `allocate` gave the array's memory. Each growth makes another buffer for the same memory. */
+  holds({ buffer }: ArrayBufferView): boolean {
+    return this.buffers.has(buffer);
+  }
+
   allocate<A>(Type: ArrayType<A>, length: number): A {
     const dirtyEnd = this.highWater;
     const start = this.reserve(length * Type.BYTES_PER_ELEMENT);
     const dirtyBytes = Math.min(this.top, dirtyEnd) - start;
     if (dirtyBytes > 0) this.kernel.clear(start, dirtyBytes);
-    return new Type(this.memory.buffer, start, length);
+    const { buffer } = this.memory;
+    this.buffers.add(buffer);
+    return new Type(buffer, start, length);
   }
 
   load(key: string, { values, version, history }: ArrayVersion): ReturnType<Memory['load']> {

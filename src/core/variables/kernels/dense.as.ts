@@ -1,5 +1,5 @@
 // AssemblyScript. The merge's loops, on two runs of floats: `a` at address 0, which gets the result, and
-// `b`. They are a whole number of vectors long. Also the clearing of an arena.
+// `b`. They are a whole number of vectors long. Also two loops on an arena.
 
 function subtractAs<T>(b: usize, bytes: usize): void {
   for (let at: usize = 0; at < bytes; at += 16) {
@@ -62,4 +62,12 @@ export function addMean(isDouble: bool, b: usize, bytes: usize, m: f64): bool {
 /** JavaScript's `fill` takes shared memory an entry at a time. */
 export function clear(at: usize, bytes: usize): void {
   memory.fill(at, 0, bytes);
+}
+
+/** a ← a + b, for 32-bit integers at any address. */
+export function addIntegers(a: usize, b: usize, bytes: usize): void {
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16)
+    v128.store(a + at, i32x4.add(v128.load(a + at), v128.load(b + at)));
+  for (; at < bytes; at += 4) store<i32>(a + at, load<i32>(a + at) + load<i32>(b + at));
 }

@@ -1,0 +1,35 @@
+// On one machine a whole program is one task for each thread, and only its commits go to the caller.
+import { nextTurn } from '../../platform/scheduling';
+import { askForCollection } from '../../platform/shared-memory';
+import { Mailboxes, type SharedMailboxes } from './mailboxes';
+import { Member, type MemberInput } from './member';
+
+/** How often commits are passed on, and the event loop turns. */
+const SLICE_MILLIS = 20;
+/** An arena larger than this is worth a garbage collection, which an idle worker would never start. */
+const COLLECTED_BYTES = 2 ** 25;
+
+export async function runMember(
+  input: MemberInput & { mailboxes: SharedMailboxes | null },
+  signal?: AbortSignal,
+  tell?: (commits: unknown) => unknown,
+): Promise<void> {
+  if ((await runToEnd(input, signal, tell)) > COLLECTED_BYTES) askForCollection();
+}
+
+/** Gives the bytes that the thread took. */
+async function runToEnd(...[input, signal, tell]: Parameters<typeof runMember>): Promise<number> {
+  const member = await Member.start(input);
+  const mailboxes = input.mailboxes && new Mailboxes(input.mailboxes, member);
+  const { commits, index } = member;
+  for (let told = 0, due = performance.now() + SLICE_MILLIS; ;) {
+    const summands = member.advance();
+    mailboxes?.exchange(summands);
+    if (summands && performance.now() < due) continue;
+    if (index === 0 && told < commits.length) await tell?.(commits.slice(told));
+    if (summands === null) return member.arena.bytes;
+    await nextTurn();
+    signal?.throwIfAborted();
+    [told, due] = [commits.length, performance.now() + SLICE_MILLIS];
+  }
+}

@@ -15,6 +15,8 @@ export * from './evaluation/api';
 export * from './optimization/api';
 export * from './recommendation/api';
 export * from './topic/api';
+export * from './trees/api';
+export * from './automl/api';
 export {
   Model,
   type FittedSettings,

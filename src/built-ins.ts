@@ -9,3 +9,5 @@ export * from './optimization/built-ins';
 export * from './recommendation/built-ins';
 export * from './supervised/built-ins';
 export * from './topic/built-ins';
+export * from './trees/built-ins';
+export * from './automl/built-ins';

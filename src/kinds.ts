@@ -1,4 +1,5 @@
 // Every kind of model. The command, the report and `loadModel` know them through this list alone.
+import { bestRecipe, blendKind } from './automl/kind';
 import type { TrainingData } from './features/encode-table';
 import type { LoadModel } from './load-model';
 import { registerKinds, type Kind, type Recipe } from './model/kind';
@@ -11,8 +12,10 @@ import { recommenderKind } from './recommendation/kind/kind';
 import { reportOf, saveReport, type ReportOptions } from './report/report';
 import type { Documents } from './topic/data/corpus';
 import { topicsKind } from './topic/kind/kind';
+import { treesKind } from './trees/kind/kind';
 
-export const KINDS: readonly Kind[] = [
+const TRAINED_BY_NAME: readonly Kind[] = [
+  treesKind,
   logisticKind,
   svmKind,
   linearKind,
@@ -21,8 +24,10 @@ export const KINDS: readonly Kind[] = [
   topicsKind,
 ];
 
+export const KINDS: readonly Kind[] = [...TRAINED_BY_NAME, blendKind];
+
 /** What `splash-ml train` can be asked for. */
-export const RECIPES: readonly Recipe[] = [autoRecipe, ...KINDS];
+export const RECIPES: readonly Recipe[] = [bestRecipe, autoRecipe, ...TRAINED_BY_NAME];
 
 registerKinds(KINDS);
 

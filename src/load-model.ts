@@ -1,4 +1,5 @@
 // The types of `loadModel`, which the main entry and `splash-ml/predict` share.
+import type { BlendClassificationModel, BlendRegressionModel } from './automl/model/models';
 import type { Label } from './core';
 import type { Model, ModelReader } from './model/model';
 import type { LinearRegressionModel } from './optimization/model/linear-regression-model';
@@ -8,6 +9,7 @@ import type { SVMModel } from './optimization/model/svm-model';
 import type { ModelSource } from './platform/fetched-bytes';
 import type { MatrixFactorizationModel } from './recommendation/model/model';
 import type { LDAModel } from './topic/model/model';
+import type { GBTClassificationModel, GBTRegressionModel } from './trees/model/models';
 
 /** A model of logistic regression, an SVM or linear regression. Its `kind` tells which. */
 export type AnyLinearModel =
@@ -26,6 +28,10 @@ export interface ModelsByKind {
   linear: LinearRegressionModel;
   /** From `PoissonRegression`. */
   poisson: PoissonRegressionModel;
+  /** From `GBTClassifier` or `GBTRegressor`. */
+  trees: GBTClassificationModel<Label> | GBTRegressionModel;
+  /** From `AutoML`. */
+  blend: BlendClassificationModel | BlendRegressionModel;
   /** From `CollaborativeFiltering`. */
   recommender: MatrixFactorizationModel;
   /** From `LDA`. */

@@ -1,5 +1,6 @@
 // `splash-ml/predict`: opens models and predicts, with no engine, reader or training. It is built for
 // the web's platform, and so needs nothing of Node.
+import { readBlend } from './automl/model/models';
 import type { Label } from './base/labels';
 import type { LoadModel } from './load-model';
 import { modelLoader } from './model/open-model';
@@ -11,6 +12,7 @@ import { readRegression } from './optimization/model/regression-model';
 import { SVMModel } from './optimization/model/svm-model';
 import { readRecommender } from './recommendation/model/model';
 import { readTopicModel } from './topic/model/model';
+import { readTreesModel } from './trees/model/models';
 
 export { SplashError } from './base/errors';
 export { Vectors } from './linalg/vectors';
@@ -22,6 +24,8 @@ export const loadModel = modelLoader([
   { kind: 'svm', read: (file) => readClassifier(SVMModel<Label>, file) },
   { kind: 'linear', read: (file) => readRegression(LinearRegressionModel, file) },
   { kind: 'poisson', read: (file) => readRegression(PoissonRegressionModel, file) },
+  { kind: 'trees', read: readTreesModel },
+  { kind: 'blend', read: readBlend },
   { kind: 'recommender', read: readRecommender },
   { kind: 'topics', read: readTopicModel },
 ]) as LoadModel;

@@ -14,11 +14,12 @@ const FLOORS = [
   ['loss'],
   ['features'],
   ['supervised'],
-  ['optimization', 'recommendation', 'topic', 'spark'],
+  ['optimization', 'recommendation', 'topic', 'trees', 'spark'],
+  ['automl'],
   ['report'],
   ['cli'],
 ];
-const FAMILY = /^src\/(optimization|recommendation|topic)\//;
+const FAMILY = /^src\/(optimization|recommendation|topic|trees|automl)\//;
 const KNOWS_CORE = /^src\/((core|io|spark)\/|[^/]+$)/;
 const KNOWS_ENGINE = /^src\/(core\/|spark\/|cli\/spark\.ts)/;
 const KNOWS_NODE = /^src\/(platform|cli|spark)\//;
@@ -29,7 +30,7 @@ const PREDICTING = new RegExp(
     'model/(bulk|model|model-file|open-model|safetensors)\\.ts',
     'io/cells/',
     'features/(encoding/|markup|tokenizer)',
-    '(supervised|optimization|recommendation|topic)/model/',
+    '(supervised|optimization|recommendation|topic|trees|automl)/model/',
     'predict\\.ts',
   ].join('|')})`,
 );

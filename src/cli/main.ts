@@ -11,7 +11,7 @@ import { train } from './train';
 const [BAD_INPUT, BAD_USAGE, INTERRUPTED] = [1, 2, 130];
 const EXAMPLES = `
 Examples:
-  splash-ml train auto people.csv --label bought --holdout 0.2 --out model.safetensors
+  splash-ml train best people.csv --label bought --holdout 0.2 --out model.safetensors
   splash-ml predict model.safetensors new-people.csv > predictions.csv
   splash-ml train recommender ratings.csv --out shop.safetensors
   splash-ml recommend shop.safetensors --user 42

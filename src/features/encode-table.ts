@@ -2,7 +2,7 @@
 import { asConstant } from '../base/constant-data';
 import { checkWeightField } from '../base/checks';
 import { SplashError, show } from '../base/errors';
-import { Dataset, withContext, type Examples, type Label } from '../core';
+import { Dataset, toDataset, withContext, type Examples, type Label } from '../core';
 import { nameKey } from '../io/cells/names';
 import { fromRecords } from '../io/table/from-records';
 import type { TableOptions } from '../io/table/options';
@@ -12,6 +12,7 @@ import { encodeRows } from './encode-rows';
 import { missingColumn, propertyFor, type Encoding } from './encoding/encoding';
 import { isLabelled, isRawRow } from './encoding/raw-rows';
 import { learnEncoding } from './learn-encoding';
+import { learnRaw } from './learn-raw';
 import type { Scaling } from './scaling';
 import type { PackedTable } from './tally';
 
@@ -53,6 +54,28 @@ function vectorsOf(given: Data, table: PackedTable, encoding: Encoding, scaling?
   const data = table.data.mapRows(withContext(context, encodeRows));
   if (keptVectors.has(given) && !scaling) keptVectors.set(given, { data: data.cache(), encoding });
   return data;
+}
+
+/** A table's rows as packed records, or else the vectors as a data set. */
+export async function packedData(
+  given: Data,
+  signal: AbortSignal | undefined,
+): Promise<{ data: Dataset<unknown>; isTable: boolean }> {
+  const table = await packedTable(given, null, signal);
+  if (table) return { data: table.data, isTable: true };
+  const vectors = toDataset(given);
+  return { data: Dataset.of(vectors.engine, await vectors.planStoring(signal)()), isTable: false };
+}
+
+/** A table as raw vectors, for trees. Data that has vectors already comes back as it is. */
+export async function encodeRaw(
+  given: Data,
+  signal: AbortSignal | undefined,
+): Promise<{ data: Data; encoding: Encoding | null }> {
+  const table = await packedTable(given, null, signal);
+  if (table === null) return { data: given, encoding: null };
+  const encoding = await learnRaw(table);
+  return { data: vectorsOf(given, table, encoding), encoding };
 }
 
 /** A table as vectors of the auto features that are learnt from it. */

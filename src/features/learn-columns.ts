@@ -1,6 +1,7 @@
 // What plain and auto features alike learn from a tally: each column's categories or its moments.
 import { SplashError, show } from '../base/errors';
 import type { Label } from '../core';
+import { nameKey } from '../io/cells/names';
 import type { Spelling } from '../io/cells/spelling';
 import { categoryKey, parseDate } from '../io/cells/values';
 import { OPEN_ORDER, type ColumnInfo, type TableNotes } from '../io/table/column-info';
@@ -8,6 +9,9 @@ import { fieldReader, type Field, type Schema } from '../linalg/packed-rows';
 import type { EncodedColumn, NumberColumn } from './encoding/columns';
 import type { Encoding } from './encoding/encoding';
 import type { Counts, FieldTally, Tally } from './tally';
+
+/** A category or a phrase must be in more than one row. */
+export const MIN_OCCURRENCES = 1.5;
 
 export function infosOf({ notes }: Schema): ColumnInfo[] {
   return (notes as TableNotes).columns;
@@ -36,6 +40,38 @@ export function encodingWith(columns: EncodedColumn[], schema: Schema, tally: Ta
     columns,
     ...dialect,
   };
+}
+
+/**
+ * The columns, ids and free texts too, in the order of their names, so that the table's order cannot matter.
+ * Their categories are the values that repeat, the commonest first, and `counts` has the weight of each.
+ */
+export function repeatingColumns(
+  schema: Schema,
+  tally: Tally,
+  unit: number,
+): { column: EncodedColumn; counts: number[] }[] {
+  const least = MIN_OCCURRENCES * unit;
+  return infosOf(schema)
+    .flatMap((info, f): ReturnType<typeof repeatingColumns> => {
+      const [{ name, type }, field, own] = [info, schema.fields[f], tally.fields[f]];
+      if (type === 'number' || type === 'date')
+        return [{ column: numberColumnOf(info, field, own), counts: [] }];
+      const isFree = (type === 'text' || type === 'id') && field.texts !== undefined;
+      if (type !== 'category' && !isFree) return [];
+      const levels = levelsOf(field, own, info.spelling, isFree ? least : 0)
+        .filter(({ count }) => count >= least)
+        .sort((a, b) => b.count - a.count);
+      const categories = levels.map(({ value }) => String(value));
+      const column = {
+        name,
+        type: isFree ? 'text' : 'category',
+        categories,
+        hasGaps: own.hasMissing,
+      } as const;
+      return [{ column, counts: levels.map(({ count }) => count) }];
+    })
+    .sort((a, b) => (nameKey(a.column.name) < nameKey(b.column.name) ? -1 : 1));
 }
 
 export function numberColumnOf(

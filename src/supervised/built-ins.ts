@@ -9,5 +9,5 @@ export { scoreRows } from './model/scorer';
 export { markFold } from './training/folds';
 export { encodeLabels } from './training/labels';
 export { sameRows, weightedRows } from './training/rows';
-export { summarizePart } from './training/summary';
+export { labelsOfPart, summarizePart } from './training/summary';
 export { sumLosses } from './training/validation';

@@ -1,23 +1,21 @@
 // The auto encoding that a table's rows call for, and the penalty that goes with it.
 import { SplashError } from '../../base/errors';
 import { keyOfSeed } from '../../base/random';
-import { nameKey } from '../../io/cells/names';
-import type { ColumnInfo } from '../../io/table/column-info';
 import type { Field } from '../../linalg/packed-rows';
 import { sumOf } from '../../linalg/sum';
 import type { Loss } from '../../loss/loss';
 import { hasCategories, type EncodedColumn } from '../encoding/columns';
 import type { Encoding } from '../encoding/encoding';
-import { encodingWith, infosOf, levelsOf, numberColumnOf } from '../learn-columns';
+import { encodingWith, infosOf, repeatingColumns } from '../learn-columns';
 import { drawSample, readSample, type Sample } from '../sample';
-import { tallyTable, type FieldTally, type PackedTable } from '../tally';
+import { tallyTable, type PackedTable } from '../tally';
 import { tokenizingOf } from '../tokenizer';
 import { gridsOf, termsForAll, withBasis } from './basis';
 import { Candidates } from './candidates';
 import { addPairs } from './pairs';
 import { Pilot } from './pilot';
 import { drawingRate, targetsOf, tellingRows, unitWeight } from './sampling';
-import { MIN_OCCURRENCES, wholeVocabularies, wordCandidates } from './vocabulary';
+import { wholeVocabularies, wordCandidates } from './vocabulary';
 
 export interface AutoSettings {
   /** With classes, the loss of one class against the rest. */
@@ -48,10 +46,7 @@ export async function learnAuto(table: PackedTable, settings: AutoSettings): Pro
   );
   const tally = await tallyTable(table, counted);
   const unit = unitWeight(tally.weights);
-  // In the order of their names, so that the table's order cannot matter.
-  const columns = infos
-    .flatMap((info, f) => columnOf(info, schema.fields[f], tally.fields[f], unit))
-    .sort((a, b) => (nameKey(a.name) < nameKey(b.name) ? -1 : 1));
+  const columns = repeatingColumns(schema, tally, unit).map(({ column }) => column);
   const encoding = encodingWith(columns, schema, tally);
 
   const classes = loss.hasClasses ? tally.fields[0] : null;
@@ -94,24 +89,6 @@ export async function learnAuto(table: PackedTable, settings: AutoSettings): Pro
     regParam: (pilot.targets[0].excessNoise * unit) / total,
     isGuess,
   };
-}
-
-function columnOf(
-  info: ColumnInfo,
-  field: Field,
-  tally: FieldTally,
-  unit: number,
-): EncodedColumn[] {
-  const { name, type } = info;
-  if (type === 'number' || type === 'date') return [numberColumnOf(info, field, tally)];
-  const isFree = (type === 'text' || type === 'id') && field.texts !== undefined;
-  if (type !== 'category' && !isFree) return [];
-  const least = MIN_OCCURRENCES * unit;
-  const categories = levelsOf(field, tally, info.spelling, isFree ? least : 0)
-    .filter(({ count }) => count >= least)
-    .sort((a, b) => b.count - a.count)
-    .map(({ value }) => String(value));
-  return [{ name, type: isFree ? 'text' : 'category', categories, hasGaps: tally.hasMissing }];
 }
 
 function mayHaveWords(column: EncodedColumn, { numbers, weights }: Sample, c: number): boolean {

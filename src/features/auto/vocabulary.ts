@@ -7,10 +7,9 @@ import { RowReader } from '../fields';
 import type { PackedTable } from '../tally';
 import type { Tokenizing } from '../tokenizer';
 import { designOf } from './design';
+import { MIN_OCCURRENCES } from '../learn-columns';
 import type { Candidate } from './pilot';
 
-/** A category or a phrase must be in more than one row. */
-export const MIN_OCCURRENCES = 1.5;
 /** The most phrases of a term, and the most that are counted at once. */
 const MAX_PHRASES = { kept: 2 ** 18, counted: 2 ** 21 };
 /** With fewer words than this in a cell, on average, a column is only categories. */

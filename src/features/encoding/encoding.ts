@@ -9,7 +9,9 @@ import type { Spelling } from '../../io/cells/spelling';
 import { categoryKey, daysOf, missingTest, isCell, parseDate } from '../../io/cells/values';
 import { AutoEncoder, type Basis } from './auto-encoder';
 import { hasCategories, type EncodedColumn, type Encoder, type TermRange } from './columns';
+import { JoinedEncoder, joinedColumns, type EncoderPart } from './joined-encoder';
 import { PlainEncoder } from './plain-encoder';
+import { RawEncoder } from './raw-encoder';
 
 export interface Encoding {
   label: string;
@@ -22,6 +24,10 @@ export interface Encoding {
   decimal?: DecimalMark;
   /** Present for auto features. */
   basis?: Basis;
+  /** Whether each column is one feature, as trees take them. */
+  isRaw?: boolean;
+  /** If present, the features are those of these encodings, end to end. */
+  parts?: Encoding[];
 }
 
 export function isAuto(encoding: Encoding): boolean {
@@ -39,11 +45,31 @@ export function needsVersion2(encoding: Encoding): boolean {
 const encoders = new WeakMap<Encoding, Encoder>();
 
 export function encoderOf(encoding: Encoding): Encoder {
-  const { columns, basis } = encoding;
-  const encoder =
-    encoders.get(encoding) ?? (basis ? new AutoEncoder(columns, basis) : new PlainEncoder(columns));
+  const encoder = encoders.get(encoding) ?? newEncoder(encoding);
   encoders.set(encoding, encoder);
   return encoder;
+}
+
+/** Encodings of one table, as one. */
+export function joinEncodings(parts: Encoding[]): Encoding {
+  const columns = joinedColumns(parts.map((part) => part.columns));
+  return { ...parts[0], columns, basis: undefined, isRaw: undefined, parts };
+}
+
+function partOf(encoding: Encoding): EncoderPart {
+  const { columns } = encoding;
+  const convert = columns.map((column) => converterOf(column, encoding));
+  return {
+    encoder: encoderOf(encoding),
+    columns,
+    positionOf: (c, category) => convert[c](category),
+  };
+}
+
+function newEncoder({ columns, basis, isRaw, parts }: Encoding): Encoder {
+  if (parts) return new JoinedEncoder(columns, parts.map(partOf));
+  if (isRaw) return new RawEncoder(columns);
+  return basis ? new AutoEncoder(columns, basis) : new PlainEncoder(columns);
 }
 
 /** Which features come from which columns. A column may have several terms. */

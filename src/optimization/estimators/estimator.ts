@@ -4,9 +4,6 @@ import { Trainer, type RunSettings } from '../../model/trainer';
 import type { TrainingData } from '../../features/encode-table';
 import { SOLVER_SETTINGS, type SolverName } from './solver-choice';
 
-export const FIT_ADVICE =
-  'labels go with the rows, as from Dataset.fromMatrix(X, y), and settings in setters';
-
 /** What a user has set. Undefined leaves it to the estimator. */
 export interface EstimatorSettings extends RunSettings {
   regParam?: number;

@@ -33,9 +33,17 @@ export async function fitLinear(
   const { summary, encoding } = read;
   const plan = planFit(read, task, initial?.model.settings, settings);
   const { problem } = plan;
-  const validation =
-    settings.validation &&
-    (await readValidation(settings.validation, encoding, task.coding, task.loss, settings.signal));
+  const validation = settings.validation && {
+    data: await readValidation(
+      settings.validation,
+      encoding,
+      task.coding,
+      task.loss,
+      settings.signal,
+    ),
+    loss: task.loss,
+    signal: settings.signal,
+  };
   const paths = await pathsOf(plan, task, initial, settings);
 
   const lossOf = (path: Path): Promise<number> =>

@@ -2,7 +2,8 @@ import { check, checkNoSurplus } from '../../base/checks';
 import type { TrainingData } from '../../features/encode-table';
 import { squared } from '../../loss/squared';
 import { LinearRegressionModel } from '../model/linear-regression-model';
-import { FIT_ADVICE, LinearEstimator } from './estimator';
+import { FIT_ADVICE } from '../../supervised/training/rows';
+import { LinearEstimator } from './estimator';
 import { fitRegression } from './regression';
 
 /**

@@ -8,7 +8,8 @@ import { LogisticRegressionModel } from '../model/logistic-regression-model';
 import { checkNotMeasured, classesIn } from '../../supervised/training/labels';
 import { checkClassWeights, weightFactors } from '../../supervised/training/class-weights';
 import type { CheckedClassWeights, ClassWeights } from '../../supervised/training/class-weights';
-import { FIT_ADVICE, LinearEstimator } from './estimator';
+import { FIT_ADVICE } from '../../supervised/training/rows';
+import { LinearEstimator } from './estimator';
 import { fitLinear } from './fit';
 import { readRowsFor } from './training-rows';
 

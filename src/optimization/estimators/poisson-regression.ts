@@ -2,7 +2,8 @@ import { check, checkNoSurplus } from '../../base/checks';
 import type { TrainingData } from '../../features/encode-table';
 import { poisson } from '../../loss/poisson';
 import { PoissonRegressionModel } from '../model/poisson-regression-model';
-import { FIT_ADVICE, LinearEstimator } from './estimator';
+import { FIT_ADVICE } from '../../supervised/training/rows';
+import { LinearEstimator } from './estimator';
 import { fitRegression } from './regression';
 
 /**

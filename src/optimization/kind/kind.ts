@@ -1,5 +1,4 @@
 // The descriptors of the linear family.
-import { SplashError } from '../../base/errors';
 import type { Label } from '../../core';
 import type { TrainingData } from '../../features/encode-table';
 import type { Flag } from '../../model/flags';
@@ -7,6 +6,7 @@ import { ON_DATASETS, type Kind, type Recipe } from '../../model/kind';
 import type { Model } from '../../model/model';
 import { CLASS_WEIGHTS_FLAG, SUPERVISED_FLAGS, THRESHOLD_FLAG } from '../../supervised/kind/flags';
 import { withClassWeights, type SupervisedFlags } from '../../supervised/kind/flags';
+import { checkNoClassFlags } from '../../supervised/kind/either-task';
 import { SUPERVISED } from '../../supervised/kind/kind';
 import { classRemarks, taskOf } from '../../supervised/kind/task';
 import type { LinearEstimator } from '../estimators/estimator';
@@ -131,10 +131,12 @@ export const autoRecipe: Recipe<TrainingData, LinearFlags> = {
   readData: (path, flags) => SUPERVISED.readData(path, flags),
   async trainer(flags, data) {
     const { isClasses, isTable, sentence } = await taskOf(data, flags.signal);
-    flags.tell(sentence);
-    const unused = (['classWeights', 'threshold'] as const).find((name) => name in flags);
-    if (unused && !isClasses)
-      throw new SplashError(`a regression has no use for the option ${unused}`);
+    flags.tell(
+      sentence(
+        `use train ${isClasses ? 'linear' : 'logistic'}${isTable ? ' --features auto' : ''}`,
+      ),
+    );
+    if (!isClasses) checkNoClassFlags(flags);
     const { features = isTable ? 'auto' : 'plain' } = flags;
     return (isClasses ? logisticKind : linearKind).trainer({ ...flags, features }, data);
   },

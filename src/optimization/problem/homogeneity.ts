@@ -21,7 +21,7 @@ const MIN_EXPECTED = 20;
 export function hasAlikePartitions({ data, summary }: Pick<Problem, 'data' | 'summary'>): boolean {
   const { parts, rows, classWeights, totalWeight, totalSquaredWeight } = summary;
   const largest = (MAX_IMBALANCE * rows) / data.numPartitions;
-  if (parts.length < 2 || parts.some(({ count }) => count < MIN_ROWS || count > largest))
+  if (parts.length < 2 || parts.some((part) => part.rows < MIN_ROWS || part.rows > largest))
     return false;
   const weights = parts.map((part) => part.totalWeight);
   const areAlike = (sums: Float64Array[], pooled = pool(sums)): boolean =>

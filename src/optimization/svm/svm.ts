@@ -8,7 +8,7 @@ import { unscale } from '../../features/scaling';
 import { checkClassWeights, weightFactors } from '../../supervised/training/class-weights';
 import type { CheckedClassWeights, ClassWeights } from '../../supervised/training/class-weights';
 import { encoded, readRows } from '../../supervised/training/rows';
-import { FIT_ADVICE } from '../estimators/estimator';
+import { FIT_ADVICE } from '../../supervised/training/rows';
 import { hinge } from '../../loss/hinge';
 import { Coefficients } from '../model/coefficients';
 import { SVMModel } from '../model/svm-model';

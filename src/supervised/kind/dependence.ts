@@ -33,15 +33,23 @@ export function cardsOf(
   model: SupervisedModel,
   block: number,
   name: string,
-  partners: string[],
+  partners: string[] | null,
   sample: SampledRow[],
 ): Card[] {
   const encoding = model.encoding as Encoding;
   const c = encoding.columns.findIndex((column) => column.name === name);
   const column = encoding.columns[c];
-  const notes =
-    partners.length > 0 ? [`The mean over ${partners.join(', ')}, which it acts with.`] : [];
-  const at = dependenceOf(model, block, name, partners, sample);
+  const notes = partners?.length
+    ? [`The mean over ${partners.join(', ')}, which it acts with.`]
+    : [];
+  const rows = partners
+    ? partnerRows(encoding, partners, sample)
+    : quantilesOf(
+        sample.map(({ features, weight }) => ({ value: features, weight })),
+        MAX_DRAWN.rows,
+      );
+  const at: Dependence = (value) =>
+    sumOf(rows.map((row) => model.margins({ ...row, [name]: value })[block])) / rows.length;
   const cells = sample.map(({ features, weight }) => ({ value: cellOf(features, name), weight }));
   const convert = converterOf(column, encoding);
   if (column.type === 'category')
@@ -72,14 +80,7 @@ function cellOf(row: SampledRow['features'], name: string): unknown {
  * Each partner's quantiles stand for its distribution, which is exact where no term has more than two
  * columns. The other columns add a constant.
  */
-function dependenceOf(
-  model: SupervisedModel,
-  block: number,
-  name: string,
-  partners: string[],
-  sample: SampledRow[],
-): Dependence {
-  const encoding = model.encoding as Encoding;
+function partnerRows(encoding: Encoding, partners: string[], sample: SampledRow[]): object[] {
   const count = partners.length > 0 ? MAX_DRAWN.rows : 1;
   const cells = encoding.columns.map((column) => {
     if (!partners.includes(column.name)) return [];
@@ -94,11 +95,9 @@ function dependenceOf(
       count,
     );
   });
-  const rows = Array.from({ length: count }, (_, row) =>
+  return Array.from({ length: count }, (_, row) =>
     Object.fromEntries(encoding.columns.map((column, c) => [column.name, cells[c][row] ?? null])),
   );
-  return (value) =>
-    sumOf(rows.map((row) => model.margins({ ...row, [name]: value })[block])) / rows.length;
 }
 
 /** So many of the values, at equal steps of weight. */

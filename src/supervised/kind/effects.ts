@@ -12,6 +12,9 @@ import { cardsOf, type SampledRow } from './dependence';
 
 const MAX_SHOWN = { listedRows: 500, drawnRows: 3000, listed: 10, classes: 10, columns: 9 };
 
+/** A slow model explains only as many rows as take about so many steps for each that is shown, but at least a few. */
+const EXPLAINED = { stepsPerRow: 100_000, minRows: 20 };
+
 interface Effect {
   column: string;
   /** With several classes, the one that the column tells most about. */
@@ -34,11 +37,11 @@ export async function columnListing(model: SupervisedModel, data: TrainingData):
   };
 }
 
-/** For a model of a table. `partnersOf` names the columns that a column acts together with. */
+/** For a model of a table. `partnersOf` names the columns that a column acts together with, or is null for all. */
 export async function columnSections(
   model: SupervisedModel,
   data: TrainingData,
-  partnersOf: (column: string) => string[],
+  partnersOf: ((column: string) => string[]) | null,
 ): Promise<Section[]> {
   const encoding = model.encoding as Encoding;
   const sample = await sampleOf(data, MAX_SHOWN.drawnRows);
@@ -49,7 +52,7 @@ export async function columnSections(
     .filter(({ column }) => drawn.has(column))
     .slice(0, MAX_SHOWN.columns)
     .flatMap(({ column, label, block }) =>
-      cardsOf(model, block, column, partnersOf(column), sample).map((card) => ({
+      cardsOf(model, block, column, partnersOf && partnersOf(column), sample).map((card) => ({
         ...card,
         title: titleOf({ column: column + card.title, label }),
       })),
@@ -77,7 +80,11 @@ export function titleOf({ column, label }: Pick<Effect, 'column' | 'label'>): st
 function effectsOf(model: SupervisedModel, all: SampledRow[]): Effect[] {
   const labels = blockLabels(model);
   // Each class takes a pass over the rows.
-  const stride = Math.ceil((labels.length * all.length) / MAX_SHOWN.drawnRows);
+  const slowness = (labels.length * (model.scorer.stepsToExplain ?? 0)) / EXPLAINED.stepsPerRow;
+  const stride = Math.max(
+    Math.ceil((labels.length * all.length) / MAX_SHOWN.drawnRows),
+    Math.floor(Math.min(slowness, all.length / EXPLAINED.minRows)),
+  );
   const sample = all.filter((_, row) => row % stride === 0);
   const effects = labels.flatMap((label, block) => {
     const byColumn = new Map<string, Contributions>();

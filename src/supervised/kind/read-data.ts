@@ -64,7 +64,7 @@ export function isLibSvm(
   model?: SupervisedModel,
 ): boolean {
   if (format !== undefined && !/^(csv|jsonl|libsvm)$/.test(format))
-    throw new SplashError(`a linear model cannot read ${format}`);
+    throw new SplashError(`a model of a label cannot read ${format}`);
   const looksSo = looksLikeLibSvm(headLines(head), model !== undefined && !model.encoding);
   const is = format === undefined ? looksSo : format === 'libsvm';
   if (model === undefined || is === !model.encoding) return is;

@@ -16,19 +16,18 @@ export interface Task {
   isClasses: boolean;
   /** Whether the rows have columns, and so can have auto features. */
   isTable: boolean;
-  /** Says which task it is, and why. */
-  sentence: string;
+  /** Says which task it is and why, and if that is a guess, how to overrule it. */
+  sentence(overrule: string): string;
 }
 
-export async function taskOf(data: TrainingData, signal: AbortSignal): Promise<Task> {
+export async function taskOf(data: TrainingData, signal?: AbortSignal): Promise<Task> {
   const parts = await (data as Dataset<unknown>).summarizeRows(distinctLabels, { signal });
   const name = parts.find((part) => part.name !== undefined)?.name;
   const isTable = name !== undefined;
   const task = (isClasses: boolean, has: string, isGuess = false): Task => {
-    const [own, other] = isClasses ? ['classification', 'linear'] : ['regression', 'logistic'];
-    const advice = `; to overrule, use train ${other}${isTable ? ' --features auto' : ''}`;
     const label = isTable ? `The label ${show(name)}` : 'The label';
-    const sentence = `${label} has ${has}, so this is a ${own}${isGuess ? advice : ''}.`;
+    const sentence = (overrule: string): string =>
+      `${label} has ${has}, so this is a ${isClasses ? 'classification' : 'regression'}${isGuess ? `; to overrule, ${overrule}` : ''}.`;
     return { isClasses, isTable, sentence };
   };
   if (parts.some(({ areTexts }) => areTexts)) return task(true, 'classes');

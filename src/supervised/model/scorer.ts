@@ -18,6 +18,8 @@ export interface Scorer {
   marginsOfRows(rows: PackedRows): Float64Array;
   /** Divides a margin among the encoding's columns, or without one among the row's features. */
   explain(block: number, x: Vector, encoding: Encoding | null): MarginParts;
+  /** About how much work `explain` is, if that is much more than `marginsOf`. */
+  readonly stepsToExplain?: number;
   /** What a model's file holds of it. */
   tensors(): Map<string, Tensor>;
 }

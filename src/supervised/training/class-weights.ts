@@ -1,7 +1,7 @@
 import { check, checkNonNegative } from '../../base/checks';
 import { SplashError, show } from '../../base/errors';
 import type { Label } from '../../core';
-import type { Summary } from './summary';
+import type { LabelSummary } from './summary';
 
 /** A weight for some of the labels, or `'balanced'` to give each class the same total. */
 export type ClassWeights =
@@ -21,7 +21,7 @@ export function checkClassWeights(classWeights: ClassWeights): CheckedClassWeigh
 
 /** What to multiply each class's sample weights by, so that their mean over all rows is 1. */
 export function weightFactors(
-  summary: Summary,
+  summary: LabelSummary,
   classes: Label[],
   wanted: CheckedClassWeights | undefined,
 ): number[] | null {

@@ -6,11 +6,11 @@ import type { Label } from '../../core';
 import type { PackedRows } from '../../linalg/packed-rows';
 import { sharedArray } from '../../linalg/typed-arrays';
 import type { Loss } from '../../loss/loss';
-import type { Summary } from './summary';
+import type { LabelSummary } from './summary';
 
 /** The distinct labels, sorted. Throws unless there are from 2 to `most` of them. */
 export function classesIn(
-  { classWeights }: Summary,
+  { classWeights }: LabelSummary,
   most = MAX_CLASSES,
   advice = '; to predict a number, train a linear regression',
 ): Label[] {
@@ -27,7 +27,7 @@ export function classesIn(
 }
 
 export function checkNumericLabels(
-  { classWeights, lowestLabel }: Summary,
+  { classWeights, lowestLabel }: LabelSummary,
   { leastLabel = -Infinity }: Pick<Loss, 'leastLabel'>,
 ): void {
   const odd = [...classWeights.keys()].find((label) => typeof label !== 'number');
@@ -50,7 +50,7 @@ export interface LabelCoding {
 }
 
 /** The coding that gives the rows a mean weight of 1. */
-export function codingOf(summary: Summary, classes: Label[] | null): LabelCoding {
+export function codingOf(summary: LabelSummary, classes: Label[] | null): LabelCoding {
   const factor = summary.rows / summary.totalWeight;
   return { classes, factors: summary.hasWeights ? (classes ?? [0]).map(() => factor) : null };
 }

@@ -14,21 +14,27 @@ const SAMPLE_SIZE = { values: 2 ** 14, rows: 64 };
 /** About the least that training takes for each feature. */
 const BYTES_PER_FEATURE = 80;
 
-interface LabelSummary {
+/** What a fit needs to know of the rows, if not of their columns. */
+export interface LabelSummary {
+  rows: number;
+  numFeatures: number;
+  storedValues: number;
   lowestLabel: { row: number; label: number };
   /** The sum of the sample weights of each label; it stops growing past the limit on classes. */
   classWeights: Map<Label, number>;
   totalWeight: number;
   totalSquaredWeight: number;
   hasWeights: boolean;
+  /** Of the weights above 0. */
+  leastWeight: number;
+  areWeightsWhole: boolean;
   /** The number of rows of weight 0. */
   weightless: number;
 }
 
-export interface PartSummary extends LabelSummary {
-  first: number;
-  count: number;
-  size: number;
+type PartLabels = LabelSummary & { first: number };
+
+export interface PartSummary extends PartLabels {
   /** As `pool` takes them. */
   columnSums: Float64Array;
   labelSums: Float64Array;
@@ -36,10 +42,8 @@ export interface PartSummary extends LabelSummary {
 }
 
 export interface Summary extends LabelSummary {
-  rows: number;
   /** How many rows the data stands for: the total weight, unless that is less than the rows. */
   sampleSize: number;
-  numFeatures: number;
   /** The number of columns that are not all zero, and the sum of `nonZeros`. */
   usedFeatures: number;
   entries: number;
@@ -56,19 +60,8 @@ export interface Summary extends LabelSummary {
 
 export async function summarize(data: Dataset<unknown>, signal?: AbortSignal): Promise<Summary> {
   const all = await data.summarizeRows(withContext(data.numPartitions, summarizePart), { signal });
-  const parts = all.filter(({ count }) => count > 0);
-  if (parts.length === 0) throw new SplashError('the data is empty: it has no rows');
-  const [{ size, first: firstRow }] = parts;
-  const classWeights = new Map<Label, number>();
-  for (const part of parts) {
-    if (part.size !== size) {
-      const sizes = `${part.size} features, but row ${firstRow} has ${size}`;
-      throw new SplashError(`row ${part.first} has ${sizes}`);
-    }
-    for (const [label, weight] of part.classWeights) {
-      classWeights.set(label, (classWeights.get(label) ?? 0) + weight);
-    }
-  }
+  const parts = all.filter(({ rows }) => rows > 0);
+  const joined = joinLabels(parts);
   const each = <K extends keyof PartSummary>(key: K): PartSummary[K][] =>
     parts.map((part) => part[key]);
   const [columns, labels] = [pool(each('columnSums')), pool(each('labelSums'))];
@@ -79,15 +72,10 @@ export async function summarize(data: Dataset<unknown>, signal?: AbortSignal): P
     const what = tooLarge >= 0 ? `feature ${tooLarge} has values` : 'there are labels';
     throw new SplashError(`${what} too large to square; scale them to below 1e150`);
   }
-  const [rows, totalWeight] = [sumOf(each('count')), sumOf(each('totalWeight'))];
-  if (totalWeight === 0) throw new SplashError('every row has a weight of 0');
-  const sampleSize = Math.max(rows, totalWeight);
-  const hasWeights = each('hasWeights').includes(true);
-  const totalSquaredWeight = sumOf(each('totalSquaredWeight'));
+  const { rows, totalWeight, hasWeights } = joined;
   return {
-    rows,
-    sampleSize,
-    numFeatures: size,
+    ...joined,
+    sampleSize: Math.max(rows, totalWeight),
     usedFeatures: columns.counts.reduce((used, count) => used + Math.sign(count), 0),
     entries: (sumOf(columns.counts) / totalWeight) * rows,
     nonZeros: hasWeights
@@ -97,29 +85,63 @@ export async function summarize(data: Dataset<unknown>, signal?: AbortSignal): P
     nonZeroVariances: columns.variances,
     labelMean: labels.means[0],
     labelVariance: labels.variances[0],
-    lowestLabel: each('lowestLabel').reduce((a, b) => (b.label < a.label ? b : a)),
-    classWeights,
-    totalWeight,
-    totalSquaredWeight,
     parts,
     columns,
-    hasWeights,
-    weightless: sumOf(each('weightless')),
+  };
+}
+
+/** As `summarize`, with no look at the features. */
+export async function summarizeLabels(
+  data: Dataset<unknown>,
+  signal?: AbortSignal,
+): Promise<LabelSummary> {
+  const all = await data.summarizeRows(labelsOfPart, { signal, cost: 0.1 });
+  return joinLabels(all.filter(({ rows }) => rows > 0));
+}
+
+function joinLabels(parts: PartLabels[]): LabelSummary {
+  if (parts.length === 0) throw new SplashError('the data is empty: it has no rows');
+  const [{ numFeatures, first: firstRow }] = parts;
+  const classWeights = new Map<Label, number>();
+  for (const part of parts) {
+    if (part.numFeatures !== numFeatures) {
+      const sizes = `${part.numFeatures} features, but row ${firstRow} has ${numFeatures}`;
+      throw new SplashError(`row ${part.first} has ${sizes}`);
+    }
+    for (const [label, weight] of part.classWeights) {
+      classWeights.set(label, (classWeights.get(label) ?? 0) + weight);
+    }
+  }
+  const total = (
+    key: 'rows' | 'storedValues' | 'totalWeight' | 'totalSquaredWeight' | 'weightless',
+  ): number => sumOf(parts.map((part) => part[key]));
+  if (total('totalWeight') === 0) throw new SplashError('every row has a weight of 0');
+  return {
+    rows: total('rows'),
+    numFeatures,
+    storedValues: total('storedValues'),
+    lowestLabel: parts
+      .map((part) => part.lowestLabel)
+      .reduce((a, b) => (b.label < a.label ? b : a)),
+    classWeights,
+    totalWeight: total('totalWeight'),
+    totalSquaredWeight: total('totalSquaredWeight'),
+    hasWeights: parts.some((part) => part.hasWeights),
+    leastWeight: parts.reduce((least, part) => Math.min(least, part.leastWeight), Infinity),
+    areWeightsWhole: parts.every((part) => part.areWeightsWhole),
+    weightless: total('weightless'),
   };
 }
 
 export function summarizePart(partitions: number, rows: PackedRows, first: number): PartSummary {
   const { count, size } = rows;
   checkRoomFor(BYTES_PER_FEATURE * size);
-  const labels = summarizeLabels(rows, first);
+  const labels = labelsOfPart(rows, first);
   const fraction = Math.max(
     SAMPLE_SIZE.values / rows.values.offsets[count],
     SAMPLE_SIZE.rows / count,
   );
   return {
-    first,
-    count,
-    size,
     columnSums: columnSums(rows, first),
     labelSums: labelSums(rows),
     sample: sampleOf(rows, Math.min(1, fraction / partitions)),
@@ -127,10 +149,10 @@ export function summarizePart(partitions: number, rows: PackedRows, first: numbe
   };
 }
 
-function summarizeLabels(
-  { count, labels, labelNames, weights }: PackedRows,
+export function labelsOfPart(
+  { count, size, values, labels, labelNames, weights }: PackedRows,
   first: number,
-): LabelSummary {
+): PartLabels {
   if (labels === null && count > 0)
     throw new SplashError(
       `row ${first} has no label; Dataset.fromMatrix(X, y) joins rows and labels`,
@@ -138,7 +160,7 @@ function summarizeLabels(
   const totals = new Map<number, { weight: number }>();
   let totalWeight = 0;
   let totalSquaredWeight = 0;
-  let [weightless, lowest] = [0, 0];
+  let [weightless, lowest, leastWeight, areWeightsWhole] = [0, 0, Infinity, true];
   for (let row = 0; labels && row < count; row++) {
     const number = labels[row];
     const label = labelNames ? labelNames[number] : number;
@@ -150,6 +172,8 @@ function summarizeLabels(
       weightless++;
       continue;
     }
+    if (weight < leastWeight) leastWeight = weight;
+    areWeightsWhole &&= Number.isInteger(weight);
     totalWeight += weight;
     totalSquaredWeight += weight * weight;
     if (number < labels[lowest]) lowest = row;
@@ -161,8 +185,14 @@ function summarizeLabels(
   for (const [number, { weight }] of totals)
     classWeights.set(labelNames?.[number] ?? number, weight);
   const lowestLabel = { row: first + lowest, label: labels?.[lowest] ?? 0 };
-  const weighing = { totalWeight, totalSquaredWeight, weightless };
-  return { lowestLabel, classWeights, ...weighing, hasWeights: weights !== null };
+  const weighing = { totalWeight, totalSquaredWeight, weightless, leastWeight, areWeightsWhole };
+  const shape = {
+    first,
+    rows: count,
+    numFeatures: size,
+    storedValues: values.offsets[count] - values.offsets[0],
+  };
+  return { ...shape, lowestLabel, classWeights, ...weighing, hasWeights: weights !== null };
 }
 
 /** A column's mean and variance over all rows, zeros included. */

@@ -8,7 +8,7 @@ import type { LabeledPoint } from '../../linalg/vector';
 import type { Loss } from '../../loss/loss';
 import { forEachScored, scoreRows, type Scorer } from '../model/scorer';
 import { checkNumericLabels, type LabelCoding } from './labels';
-import { encoded, readRows } from './rows';
+import { encoded, readRows, type readLabelled } from './rows';
 
 export interface HeldOut {
   /** With class numbers for labels. */
@@ -22,11 +22,12 @@ export async function readValidation(
   data: TrainingData,
   encoding: Encoding | null,
   coding: LabelCoding,
-  loss: Loss,
+  loss: Pick<Loss, 'leastLabel'>,
   signal: AbortSignal | undefined,
-): Promise<HeldOut> {
+  read: typeof readLabelled = readRows,
+): Promise<Dataset<LabeledPoint>> {
   try {
-    const { rows, summary } = await readRows(
+    const { rows, summary } = await read(
       encoding ? (await encodeData(data, encoding, signal)).data : data,
       signal,
     );
@@ -38,7 +39,7 @@ export async function readValidation(
     if (unknown !== undefined)
       throw new SplashError(`no training row has its label ${show(unknown)}`);
     const factors = coding.factors ?? (summary.hasWeights ? (classes ?? [0]).map(() => 1) : null);
-    return { data: encoded(rows, { classes, factors }).cache(), loss, signal };
+    return encoded(rows, { classes, factors }).cache();
   } catch (error) {
     throw error instanceof SplashError
       ? new SplashError(`in the validation data, ${error.message}`)

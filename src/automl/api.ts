@@ -1,0 +1,3 @@
+// This folder's public names.
+export { AutoML } from './automl';
+export { BlendClassificationModel, BlendRegressionModel } from './model/models';

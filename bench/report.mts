@@ -18,6 +18,11 @@ export function figure(what: string, value: number, target?: Target, detail = ''
   return holds ?? true;
 }
 
+export function printTable(rows: unknown[][]): void {
+  const lines = [rows[0], rows[0].map(() => '---'), ...rows.slice(1)];
+  console.log(`\n${lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n')}\n`);
+}
+
 /** How far above a reference, in percent. */
 export function percentAbove(value: number, reference: number): number {
   return 100 * (value / reference - 1);

@@ -14,10 +14,12 @@ import { tables } from './suites/tables.mjs';
 import { threads } from './suites/threads.mjs';
 import { sgd } from './suites/sgd.mjs';
 import { topics } from './suites/topics.mjs';
+import { trees } from './suites/trees.mjs';
 
 await runSuites({
   defaults,
   tables,
+  trees,
   core,
   sgd,
   ratings,

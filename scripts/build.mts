@@ -133,7 +133,16 @@ for (const [format, outfile] of [
   ['cjs', 'dist/predict.js'],
 ] as const) {
   const plugins = [absent, webPlatform];
-  await bundle({ entryPoints: ['src/predict.ts'], outfile, format, platform: 'neutral', plugins });
+  // It is often served as it is. Errors and users' logs name its classes.
+  const small = { minify: true, keepNames: true, lineLimit: 500 };
+  await bundle({
+    entryPoints: ['src/predict.ts'],
+    outfile,
+    format,
+    platform: 'neutral',
+    plugins,
+    ...small,
+  });
 }
 write('predict.d.mts', "export * from './predict.js';");
 

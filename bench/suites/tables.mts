@@ -13,7 +13,7 @@ import {
   workFile,
   type Sample,
 } from '../measure.mjs';
-import { figure, type Selection } from '../report.mjs';
+import { figure, printTable, type Selection } from '../report.mjs';
 
 /** Each label, and the test R² or AUC of scikit-learn with splines, the parts of dates and tf-idf. */
 const TABLES = {
@@ -28,7 +28,7 @@ const TABLES = {
 } as const;
 
 /** Each label and any other flags, and the test log loss or RMSE of the best booster that was tried. */
-const LARGE_TABLES: Record<string, [label: string, best: number, ...flags: string[]]> = {
+export const LARGE_TABLES: Record<string, [label: string, best: number, ...flags: string[]]> = {
   nycflights: ['late', 0.4518],
   diamonds: ['price', 523.7],
   hotel: ['avg_price_per_room', 13.16],
@@ -53,11 +53,6 @@ const training = (path: string, label: string): string[] => [
 
 const textOf = ({ seconds, megabytes }: Sample): string =>
   `${seconds.toPrecision(3)} s, ${megabytes?.toFixed(0)} MB`;
-
-const printTable = (rows: unknown[][]): void => {
-  const lines = [rows[0], rows[0].map(() => '---'), ...rows.slice(1)];
-  console.log(`\n${lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n')}\n`);
-};
 
 function small(): void {
   const lines = [['Table', 'Test R² or AUC', 'Seconds']];

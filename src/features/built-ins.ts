@@ -3,3 +3,4 @@ export { countPhrases } from './auto/vocabulary';
 export { encodeRows } from './encode-rows';
 export { drawRows } from './sample';
 export { tallyFields } from './tally';
+export { labelRecords } from './raw-cells';

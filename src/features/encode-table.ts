@@ -13,6 +13,7 @@ import { missingColumn, propertyFor, type Encoding } from './encoding/encoding';
 import { isLabelled, isRawRow } from './encoding/raw-rows';
 import { learnEncoding } from './learn-encoding';
 import { learnRaw } from './learn-raw';
+import { labelRecords } from './raw-cells';
 import type { Scaling } from './scaling';
 import type { PackedTable } from './tally';
 
@@ -67,15 +68,15 @@ export async function packedData(
   return { data: Dataset.of(vectors.engine, await vectors.planStoring(signal)()), isTable: false };
 }
 
-/** A table as raw vectors, for trees. Data that has vectors already comes back as it is. */
+/** A table as labelled records, with its raw encoding. Data that has vectors already comes back as it is. */
 export async function encodeRaw(
   given: Data,
   signal: AbortSignal | undefined,
 ): Promise<{ data: Data; encoding: Encoding | null }> {
   const table = await packedTable(given, null, signal);
   if (table === null) return { data: given, encoding: null };
-  const encoding = await learnRaw(table);
-  return { data: vectorsOf(given, table, encoding), encoding };
+  const encoding = asConstant(await learnRaw(table));
+  return { data: table.data.mapRows(withContext(encoding, labelRecords)), encoding };
 }
 
 /** A table as vectors of the auto features that are learnt from it. */

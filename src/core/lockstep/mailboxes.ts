@@ -7,7 +7,7 @@ import { outOfStep, shapeOf, type Member } from './member';
 import type { Summand } from './program';
 
 /** Waking a sleeping thread takes longer than most waits, so a thread first looks this many times. */
-const SPINS = 100_000;
+const SPINS = 10_000;
 const SCRATCH_BYTES = 2 ** 15;
 
 /** The count of arrivals is first, then each mailbox's `shapeOf`. */

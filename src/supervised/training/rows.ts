@@ -16,7 +16,7 @@ export interface SummarizedRows<S = Summary> {
 }
 
 export function sameRows(rows: PackedRows): PackedRows {
-  if (rows.schema)
+  if (rows.schema && !rows.labels)
     throw new SplashError('an optimizer takes vectors; to train on a table, use an estimator');
   return rows;
 }

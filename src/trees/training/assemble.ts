@@ -25,7 +25,6 @@ export function assemble(
       if (tree[at + Field.Left] > 0)
         allGains[tree[at + Field.Feature]] += Math.max(1e-30, tree[at + Field.Gain]);
   const used = [...features.keys()].filter((f) => allGains[f] > 0);
-  used.sort((a, b) => features[a].column - features[b].column);
   const numbers = new Int32Array(features.length);
   const keptTables = new Float32Array(sumOf(used.map((f) => features[f].length)));
   let tablesEnd = 0;

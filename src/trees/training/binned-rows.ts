@@ -1,19 +1,10 @@
-// A thread's rows as bins, in its WebAssembly memory, where they stay for the whole fit.
-import { SplashError } from '../../base/errors';
-import type { LockstepThread, RowRange } from '../../core';
+// A thread's rows as bins, in its WebAssembly memory, where they stay for the whole fit. They are kept twice: row by
+// row for histograms, and feature by feature for dividing a node's rows.
+import type { LockstepThread } from '../../core';
 import { sumOf } from '../../linalg/sum';
-import { withRoom } from '../../linalg/typed-arrays';
-import { foldOfRow, type RowFolds } from '../../supervised/training/folds';
-import { featureValue } from '../model/features';
-import { binOf, sizeOf, type BinnedFeature } from './bins';
+import { Binner, type Binning } from './binning';
+import { firstBinsOf, zeroBinOf, type BinnedFeature } from './bins';
 import { BATCH, type At, type TreeKernels } from './kernels/trees';
-
-export interface Binning {
-  features: BinnedFeature[];
-  folds: RowFolds;
-  /** The lookup tables for the rows of each fold. */
-  tables: Float32Array[];
-}
 
 /** A stretch of a list of row numbers. */
 export interface RowList {
@@ -28,23 +19,30 @@ export interface Cut {
   missingGoesLeft: boolean;
 }
 
+/** A sparse feature's column is made when a node is split on it. At least so many, or so many bytes, are kept. */
+const KEPT_COLUMNS = { count: 16, bytes: 2 ** 24 };
+
 export class BinnedRows {
   readonly count: number;
   /** The count, padded to whole vectors. */
   readonly length: number;
   /** The index of the first row among all rows. */
   readonly first: number;
-  /** Each feature's byte offset in a histogram, and at last a histogram's size. */
-  readonly places: Int32Array;
+  /** As `firstBinsOf` gives them. */
+  readonly firstBins: Int32Array;
+  /** The features, as the kernels read them. */
+  readonly described: Int32Array;
   /** Two integers for each row: its Hessian and its gradient. */
   readonly packed: Int32Array;
   private readonly features: BinnedFeature[];
-  /** Each feature's number among the dense ones, or −1. */
-  private readonly lanes: Int32Array;
-  /** The dense features' bins: row by row for histograms, and feature by feature for splits. */
-  private readonly byRow: Uint8Array;
-  private readonly byFeature: Uint8Array;
-  private readonly width: number;
+  /** A byte for each row: of each dense feature, and then of the sparse ones that are kept. */
+  private readonly columns: Uint8Array;
+  /** Each feature's place among those, and the feature that each place holds. */
+  private readonly placeOf: Int32Array;
+  private readonly holders: Int32Array;
+  /** For each bin of a sparse feature: where its rows start in `rowsByBin`. */
+  private readonly binStarts: Int32Array;
+  private readonly rowsByBin: Int32Array;
 
   constructor(
     thread: LockstepThread<unknown>,
@@ -56,26 +54,54 @@ export class BinnedRows {
     const count = (this.count = sumOf(ranges.map(({ start, end }) => end - start)));
     this.length = 4 * Math.ceil(count / 4);
     this.first = ranges.length > 0 ? ranges[0].first + ranges[0].start : 0;
-    this.places = placesOf(features);
-    const dense = [...features.keys()].filter((f) => features[f].zero < 0);
-    const width = (this.width = dense.length);
-    this.lanes = new Int32Array(features.length).fill(-1);
-    dense.forEach((f, lane) => (this.lanes[f] = lane));
-    this.byRow = thread.allocate(Uint8Array, count * width);
-    this.byFeature = thread.allocate(Uint8Array, count * width);
-    const starts = thread.allocate(Uint32Array, width < features.length ? count + 1 : 0);
-    const sparse = this.fill(ranges, binning, starts);
-    const entries = thread.allocate(Uint32Array, sparse.length);
-    entries.set(sparse);
-    const densePlaces = thread.allocate(Int32Array, width);
-    densePlaces.set(dense.map((f) => this.places[f]));
+    this.firstBins = firstBinsOf(features);
+    const { bytes, laneStarts, described, pairs, pairsEnd } = new Binner(
+      thread,
+      kernels,
+      binning,
+      count,
+    );
+    this.described = described;
+
+    const dense = features.filter(({ isSparse }) => !isSparse);
+    const kept = Math.min(
+      features.length - dense.length,
+      Math.max(KEPT_COLUMNS.count, Math.floor(KEPT_COLUMNS.bytes / count)),
+    );
+    let [nextDense, nextSparse] = [0, 0];
+    this.placeOf = Int32Array.from(features, ({ isSparse }) =>
+      isSparse ? dense.length + (nextSparse++ % kept) : nextDense++,
+    );
+    this.holders = new Int32Array(dense.length + kept).fill(-1);
+    this.columns = thread.allocate(Uint8Array, count * this.holders.length);
+    const width = laneStarts.length;
+    for (let row = 0; row < count; row += BATCH)
+      dense.forEach(({ lane }, place) => {
+        const from = bytes.byteOffset + row * width + lane;
+        kernels.copyLane(
+          from,
+          width,
+          this.columns.byteOffset + place * count + row,
+          Math.min(BATCH, count - row),
+        );
+      });
+
+    this.binStarts = new Int32Array(this.firstBins[features.length] + 2);
+    this.rowsByBin = new Int32Array(pairsEnd / 2);
+    const listed = sortByBin(pairs.subarray(0, pairsEnd), this.binStarts, this.rowsByBin);
+    const [starts, entries] = [listed && count + 1, listed].map((length) =>
+      thread.allocate(Uint32Array, length),
+    );
+    if (listed > 0) listByRow(pairs.subarray(0, pairsEnd), starts, entries);
+    const places = thread.allocate(Int32Array, width);
+    places.set(laneStarts.map((bin) => 8 * bin));
     this.packed = thread.allocate(Int32Array, 2 * this.length);
     const scratch = thread.allocate(Uint8Array, Math.max(4 * this.length, BATCH * (width + 24)));
     kernels.setRows(
-      this.byRow.byteOffset,
+      bytes.byteOffset,
       width,
-      densePlaces.byteOffset,
-      starts.length && starts.byteOffset,
+      places.byteOffset,
+      listed && starts.byteOffset,
       entries.byteOffset,
       this.packed.byteOffset,
       scratch.byteOffset,
@@ -85,84 +111,44 @@ export class BinnedRows {
   /** Moves the rows that go left to the front of the list, and gives where the others start. */
   divide({ start, end }: RowList, { feature, bin, missingGoesLeft }: Cut): At {
     if (start === end) return start;
-    const { kernels, places } = this;
-    const { edges, zero } = this.features[feature];
+    const { edges, isSparse } = this.features[feature];
+    const place = this.placeOf[feature];
+    if (isSparse && this.holders[place] !== feature) this.makeColumn(feature, place);
     const last = missingGoesLeft ? edges.length : edges.length + 1;
-    if (zero < 0) {
-      const column = this.byFeature.byteOffset + this.lanes[feature] * this.count;
-      return kernels.divideDense(start, end, column, bin, last) >>> 0;
-    }
-    const bytes = places[feature + 1] - places[feature];
-    return kernels.divideSparse(start, end, places[feature], bytes, zero, bin, last) >>> 0;
+    return (
+      this.kernels.divide(start, end, this.columns.byteOffset + place * this.count, bin, last) >>> 0
+    );
   }
 
-  /** Writes the dense bins and each row's start among the sparse entries, and gives those. */
-  private fill(
-    ranges: readonly RowRange[],
-    { folds, tables }: Binning,
-    starts: Uint32Array,
-  ): Uint32Array {
-    const { features, lanes, places, byRow, byFeature, width, count } = this;
-    const edges = Float64Array.from(features.flatMap((feature) => feature.edges));
-    const firstEdges = new Int32Array(features.length + 1);
-    features.forEach((feature, f) => (firstEdges[f + 1] = firstEdges[f] + feature.edges.length));
-    const firstFeatures = new Int32Array(
-      features.reduce((last, { column }) => Math.max(last, column), 0) + 2,
-    );
-    for (const { column } of features) firstFeatures[column + 1]++;
-    for (let c = 1; c < firstFeatures.length; c++) firstFeatures[c] += firstFeatures[c - 1];
-    const byColumn = Int32Array.from(features.keys()).sort(
-      (a, b) => features[a].column - features[b].column,
-    );
-    const zeros = Uint8Array.from(
-      features.filter(({ zero }) => zero < 0),
-      (own) => binOf(own.edges, 0, own.edges.length, 0),
-    );
-    let entries = new Uint32Array(1024);
-    let [row, used] = [0, 0];
-
-    for (const { rows, start, end, first } of ranges) {
-      const { data, offsets } = rows.values;
-      const indices = rows.indices?.data;
-      for (let r = start; r < end; r++, row++) {
-        const table = tables[foldOfRow(folds, first + r)];
-        if (offsets[r + 1] - offsets[r] < rows.size) byRow.set(zeros, row * width);
-        entries = withRoom(entries, used + features.length - width);
-        for (let k = offsets[r], stop = offsets[r + 1]; k < stop; k++) {
-          const column = indices ? indices[k] : k - offsets[r];
-          if (Math.abs(data[k]) === Infinity)
-            throw new SplashError(
-              `row ${first + r} has ${data[k]} as feature ${column}; it must be finite, or NaN`,
-            );
-          if (column + 1 >= firstFeatures.length) continue;
-          for (let at = firstFeatures[column]; at < firstFeatures[column + 1]; at++) {
-            const f = byColumn[at];
-            const feature = features[f];
-            const value =
-              feature.kind === 'value' ? data[k] : featureValue(feature, data[k], table);
-            const cuts = firstEdges[f + 1] - firstEdges[f];
-            const bin =
-              feature.hasMissing && Number.isNaN(value)
-                ? cuts + 1
-                : binOf(edges, firstEdges[f], cuts, value);
-            if (feature.zero < 0) byRow[row * width + lanes[f]] = bin;
-            else if (bin !== feature.zero) entries[used++] = places[f] + 8 * bin;
-          }
-        }
-        if (starts.length > 0) starts[row + 1] = 4 * used;
-      }
-    }
-    for (let from = 0; from < count; from += BATCH) {
-      const to = Math.min(count, from + BATCH);
-      for (let lane = 0; lane < width; lane++)
-        for (let r = from; r < to; r++) byFeature[lane * count + r] = byRow[r * width + lane];
-    }
-    return entries.subarray(0, used);
+  private makeColumn(feature: number, place: number): void {
+    const { columns, binStarts, rowsByBin, firstBins, count } = this;
+    const at = place * count;
+    this.kernels.fillBytes(columns.byteOffset + at, zeroBinOf(this.features[feature]), count);
+    for (let bin = firstBins[feature], own = 0; bin < firstBins[feature + 1]; bin++, own++)
+      for (let k = binStarts[bin]; k < binStarts[bin + 1]; k++) columns[at + rowsByBin[k]] = own;
+    this.holders[place] = feature;
   }
 }
 
-export function placesOf(features: BinnedFeature[]): Int32Array {
-  const places = new Int32Array(features.length + 1);
-  features.forEach((feature, f) => (places[f + 1] = places[f] + 8 * sizeOf(feature)));
-  return places;
+/** Takes a `Binner`'s pairs. Gives the number of those that are in no lane. */
+function sortByBin(pairs: Int32Array, starts: Int32Array, rows: Int32Array): number {
+  const binAt = (k: number): number => pairs[k + 1] ^ (pairs[k + 1] >> 31);
+  let listed = 0;
+  for (let k = 0; k < pairs.length; k += 2) {
+    starts[binAt(k) + 2]++;
+    listed += +(pairs[k + 1] >= 0);
+  }
+  for (let bin = 1; bin < starts.length; bin++) starts[bin] += starts[bin - 1];
+  for (let k = 0; k < pairs.length; k += 2) rows[starts[binAt(k) + 1]++] = pairs[k];
+  return listed;
+}
+
+/** Lists those in no lane. All offsets are in bytes. */
+function listByRow(pairs: Int32Array, starts: Uint32Array, entries: Uint32Array): void {
+  for (let k = 0, used = 0; k < pairs.length; k += 2) {
+    if (pairs[k + 1] < 0) continue;
+    entries[used++] = 8 * pairs[k + 1];
+    starts[pairs[k] + 1] += 4;
+  }
+  for (let row = 1; row < starts.length; row++) starts[row] += starts[row - 1];
 }

@@ -1,9 +1,10 @@
 // The features that the columns give, with their bins.
-import { hasCategories, type EncodedColumn } from '../../features/encoding/columns';
+import { hasCategories } from '../../features/encoding/columns';
 import { sumOf } from '../../linalg/sum';
 import { foldOfRow } from '../../supervised/training/folds';
 import { SPECIAL_SLOTS, featureValue, type Feature } from '../model/features';
 import { binsOf, sizeOf, type BinnedFeature } from './bins';
+import { storageOf } from './lanes';
 import type { Sample, SampledColumn } from './sample';
 import { targetsOf, type Counting } from './target-statistics';
 
@@ -15,8 +16,6 @@ const MAX_TOTAL_BINS = 2 ** 17;
 const MAX_LEAST_ROWS = 10;
 
 export interface Columns {
-  /** Null for vectors. */
-  encoded: EncodedColumn[] | null;
   counting: Counting;
   /** The lookup tables for the rows of each fold. */
   tables: Float32Array[];
@@ -24,7 +23,7 @@ export interface Columns {
   directions: Map<number, number>;
 }
 
-/** Those that tell most by themselves come first, and so win ties. The order of the columns then changes nothing. */
+/** In the order of their columns. Those that tell most by themselves rank first, so that this order changes nothing. */
 export function chooseFeatures(sample: Sample, columns: Columns): BinnedFeature[] {
   const { weights, indices } = sample;
   const total = sumOf(weights);
@@ -45,33 +44,46 @@ export function chooseFeatures(sample: Sample, columns: Columns): BinnedFeature[
   const found = [...sample.columns].flatMap(([column, cells]) => {
     if (cells.rows.length < leastRows) return [];
     const direction = columns.directions.get(column) ?? 0;
-    return featuresOf(column, columns).map((feature) => {
-      let own = cells;
-      if (feature.kind !== 'value') {
-        const values = new Float64Array(rows.length);
-        for (let k = 0; k < cells.rows.length; k++) values[cells.rows[k]] = cells.values[k];
-        for (let row = 0; row < values.length; row++)
-          values[row] = featureValue(feature, values[row], tables[row]);
-        own = withoutZeros(rows, values);
-      }
-      return {
-        feature: { ...feature, direction, ...binsOf(own, ownWeights, total, leastWeight) },
-        strength: strengthOf(own),
-      };
-    });
+    return featuresOf(column, columns)
+      .map((feature) => {
+        let own = cells;
+        if (feature.kind !== 'value') {
+          const values = new Float64Array(rows.length);
+          for (let k = 0; k < cells.rows.length; k++) values[cells.rows[k]] = cells.values[k];
+          for (let row = 0; row < values.length; row++)
+            values[row] = featureValue(feature, values[row], tables[row]);
+          own = withoutZeros(rows, values);
+        }
+        const bins = binsOf(own, ownWeights, total, leastWeight);
+        return {
+          ...feature,
+          ...bins,
+          direction,
+          size: sizeOf(bins),
+          used: own.rows,
+          strength: strengthOf(own),
+          rank: 0,
+        };
+      })
+      .filter(({ size }) => size > 1);
   });
-  found.sort((a, b) => b.strength - a.strength);
-  return found.map(({ feature }) => feature).filter((feature) => sizeOf(feature) > 1);
+  found
+    .toSorted((a, b) => b.strength - a.strength)
+    .forEach((feature, rank) => (feature.rank = rank));
+  return storageOf(found, rows.length).map((storage, f) => {
+    const { column, kind, at, length, edges, hasMissing, direction, rank } = found[f];
+    return { column, kind, at, length, edges, hasMissing, direction, rank, ...storage };
+  });
 }
 
-function featuresOf(column: number, { encoded, counting, directions }: Columns): Feature[] {
+function featuresOf(column: number, { counting, directions }: Columns): Feature[] {
   const feature = (kind: Feature['kind'], at = 0, length = 0): Feature => ({
     column,
     kind,
     at,
     length,
   });
-  const own = encoded?.[column];
+  const own = counting.encoding?.columns[column];
   if (own?.type === 'date' && !directions.has(column))
     return (['value', 'season', 'day', 'weekday', 'hour'] as const).map((kind) => feature(kind));
   if (!own || !hasCategories(own)) return [feature('value')];

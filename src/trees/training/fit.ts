@@ -9,7 +9,7 @@ import type { FittedSettings, Training } from '../../model/model';
 import { allowManyListeners } from '../../platform/scheduling';
 import type { Forest } from '../model/forest';
 import { assemble } from './assemble';
-import { placesOf } from './binned-rows';
+import { firstBinsOf } from './bins';
 import { boost, type Boosting, type Iteration } from './boost';
 import { planOf, threadsFor, type Plan, type TreeSettings } from './plan';
 import type { Prepared } from './prepare';
@@ -26,7 +26,7 @@ type Run = Pick<Boosting, 'heldOut' | 'refitted'>;
 
 export async function fitTrees(prepared: Prepared, settings: TreeSettings): Promise<Fit> {
   const { rows, summary, features, folds, objective } = prepared;
-  const histogramBytes = placesOf(features)[features.length];
+  const histogramBytes = 8 * firstBinsOf(features)[features.length];
   const shape = {
     rows: summary.rows,
     features: features.length,
@@ -100,7 +100,7 @@ function runner(
   const { seed, listener, maxThreadNum } = settings;
   const cores = Math.min(rows.engine.parallelism, maxThreadNum || Infinity);
   const bytesPerRound =
-    (placesOf(features)[features.length] + 64 * (cores + plan.maxDepth)) * plan.maxSplits +
+    (8 * firstBinsOf(features)[features.length] + 64 * (cores + plan.maxDepth)) * plan.maxSplits +
     32 * objective.base.length +
     64;
   let finished = 0;
@@ -121,7 +121,7 @@ function runner(
       );
       const key = subKey(keyOfSeed(seed), 2 + r);
       const context = {
-        binning: asConstant({ features, folds, tables }),
+        binning: asConstant({ encoding: prepared.encoding, features, folds, tables }),
         objective,
         plan,
         heldOut,

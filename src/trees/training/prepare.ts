@@ -84,7 +84,7 @@ export async function prepare(
     factors: toMean && toMean.map((factor) => Math.fround(copies * factor)),
   };
   const training = encoded(read, coding).cache();
-  const sample = await sampleOf(training, summary, keyOfSeed(seed), signal);
+  const sample = await sampleOf(training, encoding, summary, keyOfSeed(seed), signal);
   const totals =
     classes?.map(
       (label, k) => (summary.classWeights.get(label) as number) * (coding.factors?.[k] ?? 1),
@@ -105,6 +105,7 @@ export async function prepare(
     (await readValidation(task.validation, encoding, coding, limits, signal, readLabelled));
   const commonest = [...totals.keys()].sort((a, b) => totals[b] - totals[a]);
   const counting = {
+    encoding,
     columns: (encoding?.columns ?? []).flatMap((column, c) =>
       hasCategories(column) && column.categories.length > MAX_LEVELS
         ? { column: c, slots: SPECIAL_SLOTS + column.categories.length }
@@ -118,9 +119,7 @@ export async function prepare(
   const sums = await sumByCategory(training, counting, signal);
   const without = (...left: number[]): Float32Array => tablesWithout(counting, sums, ...left);
   const tables = Array.from({ length: folds.parts }, (_, fold) => without(fold));
-  const features = asConstant(
-    chooseFeatures(sample, { encoded: encoding?.columns ?? null, counting, tables, directions }),
-  );
+  const features = asConstant(chooseFeatures(sample, { counting, tables, directions }));
   const rows = validation ? training.union(validation) : training;
   return {
     rows,

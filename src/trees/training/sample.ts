@@ -1,14 +1,16 @@
 // Some rows, from which the bins and the loss's units are learnt. Which ones does not depend on the partitions.
 import { uniformAt } from '../../base/random';
 import { withContext, type Dataset } from '../../core';
+import type { Encoding } from '../../features/encoding/encoding';
+import { Cells } from '../../features/raw-cells';
 import { Runs, gatherRows } from '../../linalg/gather';
 import type { PackedRows } from '../../linalg/packed-rows';
 import type { LabelSummary } from '../../supervised/training/summary';
 
-/** The sample has about so many values, within these bounds on its rows. */
-const SAMPLE = { values: 2 ** 19, minRows: 10_000, maxRows: 200_000 };
-/** Sparse rows have many columns to tell apart, and so get a larger sample. */
-const SPARSE_FACTOR = 8;
+/** The sample has about so many values, or with many columns so many for each, up to a limit. */
+const VALUES = { min: 2 ** 17, perColumn: 256, max: 2 ** 22 };
+/** It has at least so many rows, and up to a limit this part of all, so that it meets rare values. */
+const ROWS = { min: 10_000, part: 1 / 16, max: 200_000 };
 
 export interface Sample {
   /** Each row's index among all rows. */
@@ -26,12 +28,14 @@ export interface SampledColumn {
 
 export async function sampleOf(
   data: Dataset<unknown>,
+  encoding: Encoding | null,
   { rows, numFeatures, storedValues }: LabelSummary,
   key: number,
   signal: AbortSignal | undefined,
 ): Promise<Sample> {
-  const values = SAMPLE.values * (storedValues < rows * numFeatures ? SPARSE_FACTOR : 1);
-  const wanted = Math.min(SAMPLE.maxRows, Math.max(SAMPLE.minRows, (values * rows) / storedValues));
+  const perRow = storedValues / rows;
+  const values = Math.max(VALUES.min, VALUES.perColumn * numFeatures, ROWS.part * storedValues);
+  const wanted = Math.max(ROWS.min, Math.min(ROWS.max, Math.min(values, VALUES.max) / perRow));
   const parts = await data.summarizeRows(withContext({ rate: wanted / rows, key }, sampleRows), {
     signal,
     cost: 0.1,
@@ -46,7 +50,7 @@ export async function sampleOf(
     indices: joined(parts.map((part) => part.indices)),
     labels: joined(drawn.map(({ labels }) => labels as Float64Array)),
     weights: joined(drawn.map(({ weights, count }) => weights ?? new Float64Array(count).fill(1))),
-    columns: byColumn(drawn, numFeatures),
+    columns: byColumn(drawn, encoding, numFeatures),
   };
 }
 
@@ -62,10 +66,11 @@ export function sampleRows(
     runs.add(0, row, 1);
     indices.push(first + row);
   }
-  return { rows: gatherRows([rows], runs), indices };
+  return { rows: { ...gatherRows([rows], runs), schema: rows.schema }, indices };
 }
 
-function byColumn(parts: PackedRows[], size: number): Sample['columns'] {
+function byColumn(drawn: PackedRows[], encoding: Encoding | null, size: number): Sample['columns'] {
+  const parts = drawn.map((rows) => ({ count: rows.count, cells: new Cells(encoding, rows) }));
   const ends = new Int32Array(size + 1);
   for (const part of parts) place(part, 0, ends.subarray(1), null);
   for (let column = 0; column < size; column++) ends[column + 1] += ends[column];
@@ -84,16 +89,17 @@ function byColumn(parts: PackedRows[], size: number): Sample['columns'] {
 
 /** Counts each column's values in `next`, and given a target puts them there. Gives the next part's first row. */
 function place(
-  { count, values, indices }: PackedRows,
+  { count, cells }: { count: number; cells: Cells },
   first: number,
   next: Int32Array,
   target: SampledColumn | null,
 ): number {
-  const { data, offsets } = values;
+  const { values: data, indices } = cells;
   for (let row = 0; row < count; row++) {
-    for (let k = offsets[row], start = k, end = offsets[row + 1]; k < end; k++) {
+    cells.read(row);
+    for (let k = cells.start, start = k, end = cells.end; k < end; k++) {
       if (data[k] === 0) continue;
-      const at = next[indices ? indices.data[k] : k - start]++;
+      const at = next[indices ? indices[k] : k - start]++;
       if (target === null) continue;
       target.rows[at] = first + row;
       target.values[at] = data[k];

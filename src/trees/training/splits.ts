@@ -40,7 +40,8 @@ export class SplitFinder {
   private readonly firsts: number[];
   private readonly searchers: number;
   private readonly own: number;
-  private readonly features: Int32Array;
+  /** Where each feature starts in a histogram, in bytes, and at last its size. */
+  private readonly places: Int32Array;
   private readonly sums: Int32Array;
   private readonly found: Int32Array;
   private readonly scores: Float32Array;
@@ -50,16 +51,15 @@ export class SplitFinder {
     private readonly thread: LockstepThread<unknown>,
     private readonly kernels: TreeKernels,
     private readonly rows: BinnedRows,
-    features: BinnedFeature[],
+    private readonly features: BinnedFeature[],
     { sharesSearch, maxNodes }: { sharesSearch: boolean; maxNodes: number },
   ) {
-    const { places } = rows;
+    const places = (this.places = rows.firstBins.map((bin) => 8 * bin));
     const searchers = (this.searchers = sharesSearch ? thread.count : 1);
     this.own = sharesSearch ? thread.index : 0;
     this.firsts = Array.from({ length: searchers + 1 }, (_, s) =>
       places.findIndex((place) => place * searchers >= places[features.length] * s),
     );
-    this.features = describeFeatures(thread, features, places);
     this.sums = thread.allocate(Int32Array, 2 * 260);
     this.found = thread.allocate(Int32Array, Found.All * searchers * maxNodes);
     this.scores = new Float32Array(this.found.buffer, this.found.byteOffset, this.found.length);
@@ -68,7 +68,7 @@ export class SplitFinder {
   /** For one tree. The penalty and the least Hessian are in its integers' units. */
   prepare(penalty: number, leastHessian: number, triedPart: number): void {
     this.kernels.setSplitting(
-      this.features.byteOffset,
+      this.rows.described.byteOffset,
       this.sums.byteOffset,
       penalty,
       leastHessian,
@@ -79,14 +79,14 @@ export class SplitFinder {
   /** Of this thread's rows. */
   build({ start, end }: RowList): Histogram {
     const histogram = this.free.pop() ?? this.allocate();
-    const { places } = this.rows;
+    const { places } = this;
     this.kernels.buildHistogram(start, end, histogram.at, places[places.length - 1]);
     return histogram;
   }
 
   /** Makes a parent's histogram that of its other child. Both must have been summed. */
   subtract(parent: Histogram, child: Histogram): void {
-    const { places } = this.rows;
+    const { places } = this;
     const start = places[this.firsts[this.own]];
     this.kernels.subtract(
       parent.at + start,
@@ -111,10 +111,14 @@ export class SplitFinder {
       this.kernels.findSplit(histogram.at, firsts[own], firsts[own + 1], g, h, key, at);
     });
     if (searchers > 1) yield [{ values: found.subarray(0, length) }];
+    const rankAt = (at: number): number => this.features[found[at + Found.Feature]]?.rank;
     return nodes.map((_, n) => {
       let best = Found.All * n * searchers;
       for (let s = 1, at = best + Found.All; s < searchers; s++, at += Found.All)
-        if (scores[at + Found.Score] > scores[best + Found.Score]) best = at;
+        if (
+          (scores[at + Found.Score] - scores[best + Found.Score] || rankAt(best) - rankAt(at)) > 0
+        )
+          best = at;
       if (scores[best + Found.Score] === 0) return null;
       return {
         feature: found[best + Found.Feature],
@@ -128,7 +132,7 @@ export class SplitFinder {
 
   private allocate(): Histogram {
     const { firsts, searchers } = this;
-    const { places } = this.rows;
+    const { places } = this;
     const values = this.thread.allocate(Int32Array, places[places.length - 1] / 4 + 2);
     const summands = firsts.slice(1).map((end, s) => ({
       values: values.subarray(places[firsts[s]] / 4, places[end] / 4),
@@ -136,17 +140,4 @@ export class SplitFinder {
     }));
     return { at: values.byteOffset, summands };
   }
-}
-
-/** Each feature's place in a histogram, its number of bins of values, and three more of its fields. */
-function describeFeatures(
-  thread: LockstepThread<unknown>,
-  features: BinnedFeature[],
-  places: Int32Array,
-): Int32Array {
-  const described = thread.allocate(Int32Array, 5 * features.length);
-  features.forEach(({ edges, hasMissing, zero, direction }, f) =>
-    described.set([places[f], edges.length + 1, Number(hasMissing), zero, direction], 5 * f),
-  );
-  return described;
 }

@@ -2,6 +2,8 @@
 // rows (Micci-Barreca, 2001). A training row gets the means of the folds that it is not in,
 // so that it never sees its own label.
 import { withContext, type Dataset } from '../../core';
+import type { Encoding } from '../../features/encoding/encoding';
+import { Cells } from '../../features/raw-cells';
 import { addScaled } from '../../linalg/dense';
 import type { PackedRows } from '../../linalg/packed-rows';
 import { sumOf } from '../../linalg/sum';
@@ -16,6 +18,7 @@ const FARTHEST_LABEL = 10;
 const PRIOR_ROWS = 5;
 
 export interface Counting {
+  encoding: Encoding | null;
   /** Each column of categories, and its number of slots. */
   columns: { column: number; slots: number }[];
   /** The classes whose share is a statistic; null for the mean of a number. */
@@ -43,10 +46,9 @@ export async function sumByCategory(
   return parts.reduce((all, part) => all.map((sums, c) => addScaled(sums, 1, part[c])));
 }
 
-/** The rows are raw vectors, which have every column. */
 export function sumCategories(counting: Counting, rows: PackedRows, first: number): CategorySums {
   const { columns, classes, labelShift, labelScale, folds } = counting;
-  const { data, offsets } = rows.values;
+  const cells = new Cells(counting.encoding, rows);
   const width = 1 + targetsOf(counting);
   const all = columns.map(({ slots }) => new Float64Array(slots * folds.parts * width));
   for (let row = 0; row < rows.count; row++) {
@@ -57,8 +59,9 @@ export function sumCategories(counting: Counting, rows: PackedRows, first: numbe
       ? 1
       : Math.max(-FARTHEST_LABEL, Math.min(FARTHEST_LABEL, (label - labelShift) / labelScale));
     const fold = foldOfRow(folds, first + row);
+    cells.read(row);
     for (let c = 0; c < columns.length; c++) {
-      const at = (slotOf(data[offsets[row] + columns[c].column]) * folds.parts + fold) * width;
+      const at = (slotOf(cells.values[columns[c].column]) * folds.parts + fold) * width;
       all[c][at] += weight;
       if (target >= 0) all[c][at + 1 + target] += Math.round(weight * amount);
     }

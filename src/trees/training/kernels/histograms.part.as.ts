@@ -4,11 +4,11 @@
 /** So many rows are copied side by side first, which lets the processor wait for many of them at once. */
 const BATCH: usize = 512;
 
-/** The dense features' bins, a byte each and `width` to a row; and each one's place in a histogram. */
+/** The lanes, `width` to a row; and where each one's bins start in a histogram. */
 let bins: usize = 0;
 let width: usize = 0;
 let places: usize = 0;
-/** For the sparse features: where each row's entries start, and the entries, which are places in a histogram. */
+/** For the bins that are in no lane: where each row's entries start, and the entries, which are places in a histogram. */
 let starts: usize = 0;
 let entries: usize = 0;
 let packed: usize = 0;
@@ -17,7 +17,7 @@ let scratch: usize = 0;
 
 export function setRows(
   binsAt: usize,
-  denseFeatures: usize,
+  lanes: usize,
   placesAt: usize,
   startsAt: usize,
   entriesAt: usize,
@@ -25,7 +25,7 @@ export function setRows(
   scratchAt: usize,
 ): void {
   bins = binsAt;
-  width = denseFeatures;
+  width = lanes;
   places = placesAt;
   starts = startsAt;
   entries = entriesAt;
@@ -42,38 +42,38 @@ export function buildHistogram(list: usize, end: usize, histogram: usize, bytes:
   for (; list < end; list += 4 * BATCH) {
     const count = min(BATCH, (end - list) >> 2);
     gather(list, count);
-    addDense(count, histogram);
-    if (starts) addSparse(list, count, histogram);
+    addLanes(count, histogram);
+    if (starts) addListed(list, count, histogram);
   }
 }
 
-/** Lays the bins out in tiles of 16 features. */
+/** Lays the bins out in tiles of 16 lanes. */
 function gather(list: usize, count: usize): void {
   const words = scratch;
   const source = packed;
   const stride = width;
   for (let k: usize = 0; k < count; k++)
     store<i64>(words + (k << 3), load<i64>(source + (load<u32>(list + (k << 2)) << 3)));
-  for (let feature: usize = 0; feature < stride; feature += 16) {
-    const from = bins + feature;
-    const tile = words + 8 * BATCH + feature * BATCH;
+  for (let lane: usize = 0; lane < stride; lane += 16) {
+    const from = bins + lane;
+    const tile = words + 8 * BATCH + lane * BATCH;
     for (let k: usize = 0; k < count; k++)
       v128.store(tile + (k << 4), v128.load(from + load<usize>(list + (k << 2)) * stride));
   }
 }
 
-/** Four features at a time, whose bins then stay in the nearest cache. */
-function addDense(count: usize, histogram: usize): void {
+/** Four lanes at a time, whose bins then stay in the nearest cache. */
+function addLanes(count: usize, histogram: usize): void {
   const words = scratch;
   const end = words + (count << 3);
-  for (let feature: usize = 0; feature < width;) {
-    let from = words + 8 * BATCH + (feature & ~15) * BATCH + (feature & 15);
-    const place = places + (feature << 2);
+  for (let lane: usize = 0; lane < width;) {
+    let from = words + 8 * BATCH + (lane & ~15) * BATCH + (lane & 15);
+    const place = places + (lane << 2);
     const a = histogram + load<u32>(place);
-    if (feature + 4 > width) {
+    if (lane + 4 > width) {
       for (let at = words; at < end; at += 8, from += 16)
         addAt(a + ((<usize>load<u8>(from)) << 3), load<i64>(at));
-      feature++;
+      lane++;
       continue;
     }
     const b = histogram + load<u32>(place, 4);
@@ -86,11 +86,11 @@ function addDense(count: usize, histogram: usize): void {
       addAt(c + ((<usize>load<u8>(from, 2)) << 3), word);
       addAt(d + ((<usize>load<u8>(from, 3)) << 3), word);
     }
-    feature += 4;
+    lane += 4;
   }
 }
 
-function addSparse(list: usize, count: usize, histogram: usize): void {
+function addListed(list: usize, count: usize, histogram: usize): void {
   const words = scratch;
   const bounds = words + 8 * BATCH;
   const first = entries;
@@ -114,7 +114,7 @@ export function subtract(a: usize, b: usize, bytes: usize): void {
  * Moves the rows that go left to the front of the list, in their order, and gives where the others start.
  * A row goes right if its bin is above `cut` and at most `last`. `column` has the feature's bin for each row.
  */
-export function divideDense(list: usize, end: usize, column: usize, cut: u32, last: u32): usize {
+export function divide(list: usize, end: usize, column: usize, cut: u32, last: u32): usize {
   let left = list;
   let right = scratch;
   const lowest = cut + 1;
@@ -122,37 +122,6 @@ export function divideDense(list: usize, end: usize, column: usize, cut: u32, la
   for (; list < end; list += 4) {
     const row = load<u32>(list);
     const step = (<usize>(<u32>load<u8>(column + row) - lowest < span)) << 2;
-    store<u32>(left, row);
-    store<u32>(right, row);
-    left += 4 - step;
-    right += step;
-  }
-  return withRight(left, end);
-}
-
-/** The same for a sparse feature, whose bins have the `bytes` from `place` on. A row with no entry there is in `zero`. */
-export function divideSparse(
-  list: usize,
-  end: usize,
-  place: u32,
-  bytes: u32,
-  zero: u32,
-  cut: u32,
-  last: u32,
-): usize {
-  let left = list;
-  let right = scratch;
-  const first = entries;
-  const bounds = starts;
-  for (; list < end; list += 4) {
-    const row = load<u32>(list);
-    let bin = zero << 3;
-    const stop = first + load<u32>(bounds + (row << 2), 4);
-    for (let at = first + load<u32>(bounds + (row << 2)); at < stop; at += 4) {
-      const offset = load<u32>(at) - place;
-      bin = select<u32>(offset, bin, offset < bytes);
-    }
-    const step = (<usize>((bin >> 3) - cut - 1 < last - cut)) << 2;
     store<u32>(left, row);
     store<u32>(right, row);
     left += 4 - step;

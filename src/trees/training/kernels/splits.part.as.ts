@@ -5,11 +5,12 @@
 //     d² / (a·(1 − a)),   where a = (Hₗ + λ) / T and d = Gₗ − a·(Gₗ + Gᵣ).
 //
 // The right side has the higher value if d is positive.
+import { DIRECTION, EDGES, FEATURE_BYTES, FIRST_BIN } from './binning.part.as';
+import { HAS_MISSING, RANK, ZERO_BIN } from './binning.part.as';
 
 /** A score keeps 12 bits of its fraction, so that rounding seldom breaks a tie. The rest make room for the bin. */
 const SCORE_BITS = ~0x7ff;
 
-/** For each feature, five integers: see `describeFeatures` in splits.ts. */
 let features: usize = 0;
 /** Room for the running sums of one feature's bins. */
 let sums: usize = 0;
@@ -74,7 +75,7 @@ function isTried(key: u32): bool {
 
 /**
  * Looks at the features from `first` up to `end`. Writes six integers: the left side's H and G, the score's
- * bits, the feature, the last bin of the left side, and whether missing values go left. Of equals the first wins.
+ * bits, the feature, the last bin of the left side, and whether missing values go left.
  */
 export function findSplit(
   histogram: usize,
@@ -88,14 +89,17 @@ export function findSplit(
   const total = ((<i64>g) << 32) + <i64>h;
   const running = sums;
   let best = 0;
+  let bestRank = 0;
   for (let f = first; f < end; f++) {
-    if (!isTried(key + f)) continue;
-    const feature = features + 20 * f;
-    const start = histogram + load<u32>(feature);
-    const bins = load<i32>(feature, 4);
+    const feature = features + FEATURE_BYTES * f;
+    const rank = load<i32>(feature, RANK);
+    if (!isTried(key + rank)) continue;
+    const start = histogram + (load<u32>(feature, FIRST_BIN) << 3);
+    const bins = load<i32>(feature, EDGES) + 1;
     const bytes = (<usize>bins) << 3;
-    const missing: i64 = load<i32>(feature, 8) ? load<i64>(start + bytes) : 0;
-    const zero = load<i32>(feature, 12);
+    const missing: i64 = load<i32>(feature, HAS_MISSING) ? load<i64>(start + bytes) : 0;
+    const zero = load<i32>(feature, ZERO_BIN);
+    // A sparse feature's bin of the value 0 has what the others lack.
     if (zero >= 0) {
       let others = missing - load<i64>(start + (zero << 3));
       for (let at: usize = 0; at < bytes; at += 8) others += load<i64>(start + at);
@@ -111,8 +115,9 @@ export function findSplit(
 
     for (let goesLeft = 0; goesLeft <= <i32>(missing != 0); goesLeft++) {
       const extra = goesLeft ? missing : 0;
-      const cut = bestCut(bins, extra, total, load<i32>(feature, 16));
-      if ((cut & SCORE_BITS) <= best) continue;
+      const cut = bestCut(bins, extra, total, load<i32>(feature, DIRECTION));
+      if ((cut & SCORE_BITS) < best + <i32>(rank >= bestRank)) continue;
+      bestRank = rank;
       best = cut & SCORE_BITS;
       const bin = 255 - (cut & 255);
       const left = load<i64>(running + (bin << 3)) + extra;

@@ -19,6 +19,9 @@ export const BATCH = 512;
 
 /** The exports of trees.as.ts. Its parts say what each does. An address that one gives is signed. */
 export interface TreeKernels {
+  findBins(list: At, values: At, count: number, features: At, edges: At): void;
+  copyLane(from: At, stride: number, to: At, count: number): void;
+  fillBytes(at: At, value: number, count: number): void;
   squared: Derivatives;
   logistic: Derivatives;
   softmax: Derivatives;
@@ -50,16 +53,7 @@ export interface TreeKernels {
   ): void;
   buildHistogram(list: At, end: At, histogram: At, bytes: number): void;
   subtract(a: At, b: At, bytes: number): void;
-  divideDense(list: At, end: At, column: At, cut: number, last: number): At;
-  divideSparse(
-    list: At,
-    end: At,
-    place: number,
-    bytes: number,
-    zero: number,
-    cut: number,
-    last: number,
-  ): At;
+  divide(list: At, end: At, column: At, cut: number, last: number): At;
   setSplitting(
     features: At,
     sums: At,

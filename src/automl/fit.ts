@@ -17,7 +17,7 @@ import { Forest } from '../trees/model/forest';
 import type { TreesModel } from '../trees/model/models';
 import { trainTrees } from '../trees/training/estimators';
 import type { Directions } from '../trees/training/monotone';
-import { judge, lossOfMix, splitsOf, type Judged } from './held-out';
+import { bestShare, judge, lossOfMix, splitsOf, type Judged } from './held-out';
 import { fitLinearPart, ignoring, type BlendLink } from './linear-part';
 import { Blend } from './model/blend';
 import { BlendClassificationModel, BlendRegressionModel, type BlendModel } from './model/models';
@@ -28,8 +28,6 @@ export interface BlendSettings extends RunSettings {
   classWeights?: CheckedClassWeights;
 }
 
-/** The trees' shares that are tried. A part with less than a tenth would not be worth its size. */
-const SHARES = [1, 0, 0.5, 0.6, 0.4, 0.7, 0.3, 0.8, 0.2, 0.9, 0.1];
 /** A log link is tried on amounts that are never negative, if their skewness is above this. */
 const MIN_SKEWNESS = 1;
 
@@ -81,21 +79,17 @@ export async function fitBlend(given: TrainingData, settings: BlendSettings): Pr
     held,
     trees.classFactors,
   );
-  const losses = (linear ? SHARES : [1]).map((share) =>
-    lossOfMix(ofTrees, linear?.judged ?? ofTrees, share, link),
-  );
+  const ofLinear = linear?.judged ?? ofTrees;
   const hasTrees = trees.model.encoding?.columns.length !== 0;
-  const best = hasTrees ? losses.indexOf(Math.min(...losses.map((loss) => loss || Infinity))) : 1;
-  const share = SHARES[Math.max(0, best)];
+  const share = hasTrees ? bestShare(ofTrees, ofLinear, link) : 0;
+  const [heldOutLoss, treesLoss, linearLoss] = [share, 1, 0].map((own) =>
+    lossOfMix(ofTrees, ofLinear, own, link),
+  );
 
   const fitted = share < 1 ? await fitLinearPart(forLinear(data), link, linearSettings) : null;
   const model = blendOf(fitted, share > 0 ? trees.model : null, share, link);
   const training = (share > 0 || !fitted ? trees.model : fitted).training;
-  const scores = {
-    heldOutLoss: losses[Math.max(0, best)],
-    treesLoss: losses[0],
-    ...(linear && { linearLoss: losses[1] }),
-  };
+  const scores = { heldOutLoss, treesLoss, ...(linear && { linearLoss }) };
   const encodings = [fitted?.encoding ?? [], (share > 0 && trees.model.encoding) || []].flat();
   return model
     .fitted(

@@ -3,6 +3,7 @@ import { uniformAt } from '../base/random';
 import { withContext, type Dataset } from '../core';
 import { Runs, gatherRows } from '../linalg/gather';
 import type { PackedRows } from '../linalg/packed-rows';
+import { sumOf } from '../linalg/sum';
 import { logistic } from '../loss/logistic';
 import { softmax } from '../loss/softmax';
 import { scoreAll } from '../supervised/kind/predict-all';
@@ -10,9 +11,12 @@ import { Classifier } from '../supervised/model/classifier';
 import { forEachScored } from '../supervised/model/scorer';
 import type { SupervisedModel } from '../supervised/model/supervised-model';
 import { foldOfRow, type RowFolds } from '../supervised/training/folds';
+import type { BlendLink } from './linear-part';
 
 /** So many held-out rows are enough to choose one number by. */
 const MAX_COMPARED_ROWS = 50_000;
+
+const TENTHS = [10, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
 
 interface Picking {
   folds: RowFolds;
@@ -83,23 +87,24 @@ export async function judge(
 }
 
 /** The log loss, or else the RMSE, where `a` has this share of the margins and `b` the rest. */
-export function lossOfMix(
-  a: Judged,
-  b: Judged,
-  share: number,
-  link: 'logit' | 'log' | 'identity',
-): number {
+export function lossOfMix(a: Judged, b: Judged, share: number, link: BlendLink): number {
   const { labels, weights } = a;
   const mixed = new Float64Array(a.margins.length / labels.length || 1);
   const { length } = mixed;
-  let [sum, total] = [0, 0];
+  let sum = 0;
   labels.forEach((label, row) => {
     for (let k = 0, at = row * length; k < length; k++, at++)
       mixed[k] = share * a.margins[at] + (1 - share) * b.margins[at];
     if (link === 'logit')
       sum += weights[row] * (length === 1 ? logistic : softmax).at(mixed, length, label);
     else sum += weights[row] * ((link === 'log' ? Math.exp(mixed[0]) : mixed[0]) - label) ** 2;
-    total += weights[row];
   });
-  return link === 'logit' ? sum / (total || 1) : Math.sqrt(sum / (total || 1));
+  const mean = sum / (sumOf(weights) || 1);
+  return link === 'logit' ? mean : Math.sqrt(mean);
+}
+
+/** The share for `a`, in tenths, that has the least loss. Of equals, one that needs only one of the two. */
+export function bestShare(a: Judged, b: Judged, link: BlendLink): number {
+  const losses = TENTHS.map((tenths) => lossOfMix(a, b, tenths / 10, link));
+  return TENTHS[losses.reduce((best, loss, s) => (loss < losses[best] ? s : best), 0)] / 10;
 }

@@ -10,6 +10,9 @@ import { PoissonRegression } from '../optimization/estimators/poisson-regression
 import type { LinearModel } from '../optimization/model/linear-model';
 import type { CheckedClassWeights } from '../supervised/training/class-weights';
 
+/** What a linear fit gains after so many iterations makes no difference to a blend. */
+const MAX_ITERATIONS = 100;
+
 export type BlendLink = 'logit' | 'identity' | 'log';
 
 export interface LinearSettings extends RunSettings {
@@ -32,6 +35,7 @@ export function fitLinearPart(
     estimator.setClassWeights(classWeights);
   return estimator
     .setFeatures(isTable ? 'auto' : 'plain')
+    .setNumIterations(MAX_ITERATIONS)
     .setSeed(seed)
     .setMaxThreadNum(maxThreadNum)
     .setSignal(signal)

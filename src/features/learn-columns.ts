@@ -61,7 +61,8 @@ export function repeatingColumns(
       if (type !== 'category' && !isFree) return [];
       const levels = levelsOf(field, own, info.spelling, isFree ? least : 0)
         .filter(({ count }) => count >= least)
-        .sort((a, b) => b.count - a.count);
+        // The last bits of a sum of weights follow the partitions, and must not break a tie.
+        .sort((a, b) => Math.fround(b.count) - Math.fround(a.count));
       const categories = levels.map(({ value }) => String(value));
       const column = {
         name,

@@ -1,6 +1,9 @@
 // Who is under contract. A new estimator or optimizer joins with one line.
 import {
+  AutoML,
   CollaborativeFiltering,
+  GBTClassifier,
+  GBTRegressor,
   GradientDescent,
   LBFGS,
   LDA,
@@ -26,6 +29,9 @@ export interface Subject {
   solver?: string;
   /** Whether that solver cannot take a feature with outliers. */
   refusesOutliers?: boolean;
+  /** Whether it has trees; and whether it always holds out rows, which no setting stops. */
+  hasTrees?: boolean;
+  alwaysSearches?: boolean;
 }
 
 const lasso = (estimator) => estimator.setElasticNetParam(1);
@@ -47,6 +53,20 @@ const BY_DEFAULT: Subject[] = [
   { name: 'auto Poisson', task: 'counts', make: () => auto(new PoissonRegression()), isAuto: true },
 ];
 
+const TREES = { hasTrees: true, solver: 'boosting' };
+const BLEND = { hasTrees: true, isAuto: true, alwaysSearches: true };
+
+// prettier-ignore
+const WITH_TREES: Subject[] = [
+  { name: 'trees of two classes', task: 'two classes', make: () => new GBTClassifier(), command: ['trees'], ...TREES },
+  { name: 'trees of three classes', task: 'three classes', make: () => new GBTClassifier(), ...TREES },
+  { name: 'trees of numbers', task: 'numbers', make: () => new GBTRegressor(), command: ['trees'], ...TREES },
+  { name: 'trees of counts', task: 'counts', make: () => new GBTRegressor().setLoss('poisson'), command: ['trees', '--loss', 'poisson'], ...TREES },
+  { name: 'trees of a quantile', task: 'numbers', make: () => new GBTRegressor().setLoss({ quantile: 0.7 }), command: ['trees', '--loss', 'quantile=0.7'], ...TREES },
+  { name: 'blend of two classes', task: 'two classes', make: () => new AutoML(), command: ['best'], ...BLEND },
+  { name: 'blend of numbers', task: 'numbers', make: () => new AutoML(), command: ['best'], ...BLEND },
+];
+
 /** On the laws' few rows the default is always Newton's method, so the other solvers are asked for by name. */
 const SOLVERS = {
   'l-bfgs': ['logistic', 'softmax', 'linear', 'lasso', 'Poisson', 'auto logistic'],
@@ -56,6 +76,7 @@ const SOLVERS = {
 
 export const ESTIMATORS: Subject[] = [
   ...BY_DEFAULT,
+  ...WITH_TREES,
   ...Object.entries(SOLVERS).flatMap(([solver, names]) =>
     BY_DEFAULT.filter(({ name }) => names.includes(name)).map(
       ({ name, make, command, ...rest }) => {

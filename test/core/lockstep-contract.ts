@@ -1,0 +1,62 @@
+// What `runInLockstep` must do on every engine that runs two tasks at once.
+import { Dataset, runInLockstep, type Engine } from 'splash-ml';
+import { expect, test } from 'vitest';
+import { range, sum } from '../support/generated';
+
+export function lockstepContract(engineOf: () => Engine) {
+  const rows = (partitions) =>
+    Dataset.from(
+      range(101).map((label) => ({ label, features: [1] })),
+      { engine: engineOf(), partitions },
+    );
+
+  test.each([
+    [1, 1],
+    [1, 2],
+    [5, 2],
+  ])(
+    'in lockstep, state lasts and sums are of all rows: %i partitions, %i threads',
+    async (partitions, threads) => {
+      const power = 2;
+      const commits = await runInLockstep(
+        rows(partitions),
+        function* (thread) {
+          const labels = thread.ranges.flatMap(({ rows, start, end }) => [
+            ...rows.labels.subarray(start, end),
+          ]);
+          const [floats, integers] = [new Float64Array(1), thread.allocate(Int32Array, 70)];
+          for (let round = thread.commits.length; round < 3; round++) {
+            floats[0] = labels.reduce((total, label) => total + (label + round) ** power, 0);
+            integers.fill(-labels.length);
+            yield [{ values: floats }, { values: integers, owner: thread.count - 1 }];
+            // Only the owner has the sums, so it passes one on.
+            const told = Int32Array.of(thread.index === thread.count - 1 ? integers[69] : 0);
+            yield [{ values: told }];
+            thread.commit([floats[0], told[0], thread.count]);
+          }
+        },
+        { threads },
+      );
+      expect(commits).toEqual(
+        range(3).map((round) => [sum(range(101).map((x) => (x + round) ** 2)), -101, threads]),
+      );
+    },
+  );
+
+  test('in lockstep, a throw and threads that are out of step are errors, and no wait', async () => {
+    const throwing = function* (thread) {
+      yield [];
+      if (thread.index === 1) throw new RangeError('the second');
+      yield [];
+    };
+    await expect(runInLockstep(rows(2), throwing)).rejects.toThrow('the second');
+    const early = function* (thread) {
+      if (thread.index === 0) yield [];
+    };
+    await expect(runInLockstep(rows(2), early)).rejects.toThrow('out of step');
+    const unlike = function* (thread) {
+      yield [{ values: new Int32Array(1 + thread.index) }];
+    };
+    await expect(runInLockstep(rows(2), unlike)).rejects.toThrow('out of step');
+  });
+}

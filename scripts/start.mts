@@ -1,4 +1,4 @@
-// npm start -- FILE --label COLUMN: `splash-ml train auto`, tested on a fifth of the rows.
+// npm start -- FILE --label COLUMN: `splash-ml train best`, tested on a fifth of the rows.
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
@@ -8,7 +8,7 @@ const words = given.length > 0 ? given : [inProject('data/customers.csv'), '--la
 const hasTest = words.some((word) => /^--(test|holdout)(=|$)/.test(word));
 const { status } = spawnSync(
   process.execPath,
-  [inProject('dist/cli.js'), 'train', 'auto', ...words, ...(hasTest ? [] : ['--holdout', '0.2'])],
+  [inProject('dist/cli.js'), 'train', 'best', ...words, ...(hasTest ? [] : ['--holdout', '0.2'])],
   // npm runs a script in the project's folder, and tells in INIT_CWD where the user is.
   { stdio: 'inherit', cwd: process.env.INIT_CWD },
 );

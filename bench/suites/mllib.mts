@@ -13,7 +13,7 @@ import { generatedRatings } from '../rating-files.mjs';
 import { figure, percentAbove, type Selection } from '../report.mjs';
 import { splitOf } from './topics.mjs';
 
-const CLUSTER = 'local-cluster[2,1,3072]';
+export const CLUSTER = 'local-cluster[2,1,3072]';
 const LAMBDA = 1e-4;
 const PASSES = [0.1, 0.25, 0.5, 1, 2, 3, 4, 6, 8];
 /** MLlib's L-BFGS gets this many iterations, about two minutes, to come near the optimum. */

@@ -14,6 +14,7 @@ import {
   warmSeconds,
 } from '../measure.mjs';
 import { figure, printTable, type Selection } from '../report.mjs';
+import { CLUSTER } from './mllib.mjs';
 import { LARGE_TABLES } from './tables.mjs';
 
 interface Result {
@@ -168,9 +169,41 @@ async function serving(): Promise<void> {
   figure('splash-ml/predict, kB gzipped', bytes / 1000, { atMost: 35 });
 }
 
-/** `--rows` picks among `hundred`, `defaults` and `serving`, and `--shapes` among the first one's. */
+/** Every fifth row of Covertype is held out. */
+function onSpark(): void {
+  const files = [true, false].map((isTraining) =>
+    generatedFile(`covtype-fifths-${isTraining ? 'train' : 'test'}.libsvm`, () =>
+      readFileSync(plainCopy('covtype.libsvm.gz'), 'utf8')
+        .trim()
+        .split('\n')
+        .filter((_, row) => row % 5 < 4 === isTraining)
+        .map((line) => line.replace(/^\S+/, (label) => `${Number(+label === 1)}`)),
+    ),
+  );
+  const theirs = answerOf<Result>(command(...peer('mllib_trees'), CLUSTER, ...files));
+  const ours = answerOf<(Result & { trees: number })[]>(
+    command(...program('spark-trees'), CLUSTER, ...files, theirs.loss),
+  );
+  ['to its loss', 'the same on two executors', 'our default'].forEach((what, k) => {
+    const { seconds, trees, loss } = ours[k];
+    const detail = `MLlib ${theirs.seconds.toFixed(1)} s, loss ${theirs.loss.toFixed(4)}; ${trees} trees ${seconds.toFixed(1)} s, loss ${loss.toFixed(4)}`;
+    figure(
+      `MLlib's time over ours, ${what}`,
+      theirs.seconds / seconds,
+      k === 0 ? { atLeast: 5 } : undefined,
+      detail,
+    );
+  });
+}
+
+/** `--rows` picks among `hundred`, `defaults`, `serving` and `spark`, and `--shapes` among the first one's. */
 export async function trees(selection: Selection): Promise<void> {
-  const parts: Record<string, (selection: Selection) => unknown> = { hundred, defaults, serving };
+  const parts: Record<string, (selection: Selection) => unknown> = {
+    hundred,
+    defaults,
+    serving,
+    spark: onSpark,
+  };
   for (const row of selection.rows?.split(',') ?? Object.keys(parts)) {
     if (!Object.hasOwn(parts, row))
       throw new Error(`--rows has no ${row}: ${Object.keys(parts).join(', ')}`);

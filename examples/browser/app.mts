@@ -1,12 +1,6 @@
 // From a dropped table to a model, with nothing but the package's public names.
-import { LinearRegression, LogisticRegression, loadTable, renderReport } from 'splash-ml';
-import type {
-  Label,
-  LinearRegressionModel,
-  LogisticRegressionModel,
-  Table,
-  TableRow,
-} from 'splash-ml';
+import { AutoML, loadTable, renderReport } from 'splash-ml';
+import type { ModelsByKind, Table, TableRow } from 'splash-ml';
 import { byId, editedCells, rounded, say, showColumns, showNotes, showReasons } from './view.mjs';
 import { showReport, showRow, showTraining } from './view.mjs';
 
@@ -19,7 +13,7 @@ const task = byId<HTMLSelectElement>('task');
 
 let opened: { file: File; table: Table; firstRows: TableRow[] };
 let trained: {
-  model: LogisticRegressionModel<Label> | LinearRegressionModel;
+  model: ModelsByKind['blend'];
   target: string;
   heldOut: TableRow[];
   shown: number;
@@ -80,8 +74,8 @@ async function train(signal: AbortSignal): Promise<void> {
   const table = await loadTable(opened.file, { label: target, signal, onNote: () => {} });
   showNotes(table.notes);
   const [training, test] = table.randomSplit([0.8, 0.2], 1);
-  const trainer = task.value === 'number' ? new LinearRegression() : new LogisticRegression();
-  trainer.setFeatures('auto').setSignal(signal);
+  const trainer = new AutoML().setTask(task.value === 'number' ? 'regression' : 'classification');
+  trainer.setSignal(signal);
   trainer.onProgress(({ iteration, loss }) =>
     say('status', `Iteration ${iteration}, loss ${rounded(loss)}`),
   );
@@ -120,10 +114,12 @@ function predict(): void {
   const row = { ...heldOut[shown].features, ...edited };
   const truth = Object.keys(edited).length > 0 ? '' : ` The file says ${heldOut[shown].label}.`;
   try {
-    if (model.kind === 'linear') {
+    if (model.task === 'regression') {
       const { base, contributions } = model.explain(row);
       say('prediction', `${target}: ${rounded(model.predict(row))}`);
-      say('detail', `A typical row has ${rounded(base)}.${truth}`);
+      const isLog = model.link === 'log';
+      const unit = isLog ? ' The bars add to its logarithm.' : '';
+      say('detail', `A typical row has ${rounded(isLog ? Math.exp(base) : base)}.${unit}${truth}`);
       showReasons(contributions);
     } else {
       const predicted = model.predict(row);

@@ -49,7 +49,7 @@ async function withTheSample(width) {
   await page.fill('#row [name="support calls"]', '6');
   const row = Object.fromEntries(await page.evaluate('[...new FormData(document.forms.row)]'));
   const [download] = await Promise.all([page.waitForEvent('download'), page.click('#download')]);
-  const model = await loadModel(readFileSync(await download.path()), { kind: 'logistic' });
+  const model = await loadModel(readFileSync(await download.path()), { kind: 'blend' });
   const percent = Math.round(100 * Math.max(...model.predictProbabilities(row)));
   const expected = `churned: ${model.predict(row)}, ${percent}% likely`;
   assert.equal(await page.textContent('#prediction'), expected);

@@ -85,6 +85,13 @@ test.concurrent('the SVM, and the AUC of its saved model', async () => {
   expect(metrics).toMatchObject({ auc: (await run('auc', saved, data))['Area under ROC'][0] });
 });
 
+test.concurrent('trees and the best model', async () => {
+  const printed = await run('trees');
+  expect(Math.min(printed['AUC of the trees'][0], printed['its AUC'][0])).toBeGreaterThan(0.75);
+  const risks = printed['risk by support calls'];
+  expect([risks, risks[3] - risks[0] > 0.2]).toEqual([risks.toSorted((a, b) => a - b), true]);
+});
+
 test.concurrent('the recommender', async () => {
   const printed = await run('recommender');
   expect(printed['test RMSE'][0]).toBeLessThan(0.75);

@@ -20,6 +20,8 @@ try {
       assert.deepEqual(JSON.parse(metadata.settings), model.settings);
       const [found, expected] = {
         recommender: () => [tensors.item_factors, model.itemFactors.to2DArray()],
+        trees: () => [tensors.roots.length, model.numTrees],
+        blend: () => [tensors.intercepts.length, tensors.base.length],
         topics: () => [JSON.parse(String(Buffer.from(tensors.vocabulary))), model.vocabulary],
       }[model.kind]?.() ?? [tensors.weights, model.coefficientMatrix.to2DArray()];
       assert.deepEqual(found, expected);

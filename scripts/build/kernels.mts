@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 
-const FLAGS = `-O3 --debug --noAssert --runtime stub --enable simd,threads --importMemory --sharedMemory
+const FLAGS = `-O3 --noAssert --runtime stub --enable simd,threads --importMemory --sharedMemory
   --noExportMemory --initialMemory 1 --maximumMemory 65536 --disableWarning 112 --outFile kernel.wasm`;
 
 export async function compileKernels(): Promise<void> {

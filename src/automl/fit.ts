@@ -3,24 +3,22 @@
 import { SplashError } from '../base/errors';
 import type { Dataset, Label } from '../core';
 import { packedData, type TrainingData } from '../features/encode-table';
-import { joinEncodings } from '../features/encoding/encoding';
+import { nameKey } from '../io/cells/names';
 import { sumOf } from '../linalg/sum';
 import type { RunSettings } from '../model/trainer';
-import { Coefficients } from '../optimization/model/coefficients';
 import type { LinearModel } from '../optimization/model/linear-model';
 import { taskOf } from '../supervised/kind/task';
-import { Classifier } from '../supervised/model/classifier';
+import { calibrate } from '../supervised/training/calibrate';
 import type { CheckedClassWeights } from '../supervised/training/class-weights';
-import { rowFoldsFor } from '../supervised/training/folds';
+import { rowFoldsOf, splitsOf } from '../supervised/training/row-folds';
 import { weightedRows } from '../supervised/training/rows';
-import { Forest } from '../trees/model/forest';
-import type { TreesModel } from '../trees/model/models';
-import { trainTrees } from '../trees/training/estimators';
 import type { Directions } from '../trees/training/monotone';
-import { bestShare, judge, lossOfMix, splitsOf, type Judged } from './held-out';
+import { trainTrees } from '../trees/training/train';
+import { assembleBlend } from './assemble';
 import { fitLinearPart, ignoring, type BlendLink } from './linear-part';
-import { Blend } from './model/blend';
-import { BlendClassificationModel, BlendRegressionModel, type BlendModel } from './model/models';
+import { bestShare, judge, lossOf, mix, type Judged } from './mixing';
+import type { BlendModel } from './model/models';
+import { trendOf } from './trend';
 
 export interface BlendSettings extends RunSettings {
   isClasses?: boolean;
@@ -48,18 +46,19 @@ export async function fitBlend(given: TrainingData, settings: BlendSettings): Pr
     throw new SplashError('a regression has no use for class weights');
   const { isTable } = packed;
   const linearSettings = { ...settings, isTable };
-  const splits = splitsOf(data, rows, rowFoldsFor(rows, seed), isClasses);
-  const held = splits.map(([, own]) => own);
+  const folds = await rowFoldsOf(data, seed, signal);
+  const splits = splitsOf(data, rows, folds, isClasses);
+  const held = splits.map((split) => split.held);
   // A curve may turn, so monotone columns are left to the trees.
   const forLinear = (part: Dataset<never>): Dataset<never> =>
     ignoring(part, [...(monotone?.keys() ?? [])]);
 
   const tryLinear = async (link: BlendLink): Promise<LinearTrial> => {
     const models: LinearModel<Label>[] = [];
-    for (const [training] of splits)
+    for (const { training } of splits)
       models.push(await fitLinearPart(forLinear(training), link, linearSettings));
     const judged = await judge(models, held, null);
-    return { link, judged, loss: lossOfMix(judged, judged, 1, link) };
+    return { link, judged, loss: lossOf(judged, link) };
   };
   let linear =
     isTable || !monotone?.size
@@ -74,29 +73,42 @@ export async function fitBlend(given: TrainingData, settings: BlendSettings): Pr
   const loss = ({ logit: null, identity: 'squared', log: 'poisson' } as const)[link];
   const treeSettings = { ...settings, numIterations: undefined, maxIterations: numIterations };
   const trees = await trainTrees(data, { loss, monotone, classWeights }, treeSettings);
-  const ofTrees = await judge(
-    held.map((_, fold) => trees.without(fold)),
-    held,
-    trees.classFactors,
-  );
-  const ofLinear = linear?.judged ?? ofTrees;
-  const hasTrees = trees.model.encoding?.columns.length !== 0;
-  const share = hasTrees ? bestShare(ofTrees, ofLinear, link) : 0;
-  const [heldOutLoss, treesLoss, linearLoss] = [share, 1, 0].map((own) =>
-    lossOfMix(ofTrees, ofLinear, own, link),
-  );
+  const foldTrees = held.map((_, fold) => trees.without(fold));
+  let ofTrees = await judge(foldTrees, held, trees.prepared.classFactors);
+  let ofLinear = linear?.judged ?? ofTrees;
 
-  const fitted = share < 1 ? await fitLinearPart(forLinear(data), link, linearSettings) : null;
-  const model = blendOf(fitted, share > 0 ? trees.model : null, share, link);
-  const training = (share > 0 || !fitted ? trees.model : fitted).training;
-  const scores = { heldOutLoss, treesLoss, ...(linear && { linearLoss }) };
-  const encodings = [fitted?.encoding ?? [], (share > 0 && trees.model.encoding) || []].flat();
-  return model
-    .fitted(
-      { ...training, solverReason: undefined },
-      { treesShare: share, ...(!isClasses && { link }), ...scores },
-    )
-    .encodedBy(encodings.length > 1 ? joinEncodings(encodings) : (encodings[0] ?? null), given);
+  const time = nameKey(trees.model.encoding?.time ?? '');
+  const mayTrend =
+    folds.isTime && ![...(monotone?.keys() ?? [])].some((name) => nameKey(name) === time);
+  const trend = mayTrend ? await trendOf(foldTrees[0], held[0], ofTrees, link) : null;
+  if (trend)
+    [ofTrees, ofLinear] = [ofTrees, ofLinear].map((own) => ({
+      ...own,
+      margins: own.margins.map((margin, row) => margin + trend.ofHeldOut[row]),
+    }));
+
+  const hasTrees = trees.model.encoding?.columns.length !== 0;
+  const treesShare = hasTrees || !linear ? bestShare(ofTrees, ofLinear, link) : 0;
+  const fitted = treesShare < 1 ? await fitLinearPart(forLinear(data), link, linearSettings) : null;
+  const model = assembleBlend(
+    { linear: fitted, trees: trees.model, treesShare, trend, link },
+    given,
+  );
+  const mixed = mix(ofTrees, ofLinear, treesShare);
+  if (model.task === 'regression')
+    await calibrate(
+      model,
+      held,
+      mixed.margins.map((margin) => model.predictFrom([margin])),
+    );
+  return model.fitted(model.training, {
+    treesShare,
+    ...(!isClasses && { link }),
+    ...(trend && { trend: trend.slope }),
+    heldOutLoss: lossOf(mixed, link),
+    treesLoss: lossOf(ofTrees, link),
+    ...(linear && { linearLoss: lossOf(mix(ofTrees, ofLinear, 0), link) }),
+  });
 }
 
 /** Null for data that a linear model cannot take, such as vectors with missing values. Trees refuse what is unsound. */
@@ -112,31 +124,4 @@ function areSkewedAmounts(labels: number[]): boolean {
   const moment = (power: number): number =>
     sumOf(labels.map((label) => (label / mean - 1) ** power)) / labels.length;
   return labels.every((label) => label >= 0) && moment(3) > MIN_SKEWNESS * moment(2) ** 1.5;
-}
-
-function blendOf(
-  linear: LinearModel<Label> | null,
-  trees: TreesModel | null,
-  share: number,
-  link: BlendLink,
-): BlendModel {
-  const times = (factor: number, values: Float64Array): Float64Array =>
-    values.map((value) => factor * value);
-  const coefficients =
-    linear &&
-    new Coefficients(
-      times(1 - share, linear.scorer.weights),
-      times(1 - share, linear.scorer.intercepts),
-    );
-  const own = trees?.scorer.trees;
-  const forest =
-    own && new Forest({ ...own, base: times(share, own.base), values: times(share, own.values) });
-  const blend = new Blend(
-    coefficients,
-    forest?.after(linear?.encoding ? linear.numFeatures : 0) ?? null,
-  );
-  const either = trees ?? linear;
-  if (either instanceof Classifier)
-    return new BlendClassificationModel(blend, { labels: either.labels });
-  return new BlendRegressionModel(blend, link === 'log' ? 'log' : 'identity');
 }

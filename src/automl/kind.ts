@@ -5,10 +5,10 @@ import { rounded } from '../model/presentation';
 import { columnListing, columnSections } from '../supervised/kind/effects';
 import { EITHER_TASK, taskFor } from '../supervised/kind/either-task';
 import {
-  CLASS_WEIGHTS_FLAG,
+  CLASS_FLAGS,
+  INTERVAL_FLAG,
   SUPERVISED_FLAGS,
-  THRESHOLD_FLAG,
-  withClassWeights,
+  withClassFlags,
 } from '../supervised/kind/flags';
 import { REG_FLAG } from '../model/flags';
 import { MONOTONE_FLAGS, monotoneOf, type MonotoneFlags } from '../trees/kind/kind';
@@ -23,14 +23,14 @@ export const blendKind: Kind<BlendModel, TrainingData, MonotoneFlags> = {
   read: readBlend,
   flags: [
     ...SUPERVISED_FLAGS.filter((flag) => flag !== REG_FLAG),
-    THRESHOLD_FLAG,
-    CLASS_WEIGHTS_FLAG,
+    ...CLASS_FLAGS,
+    INTERVAL_FLAG,
     ...MONOTONE_FLAGS,
   ],
 
   async trainer(flags, data) {
     const task = (await taskFor(flags, data)) ? 'classification' : 'regression';
-    return withClassWeights(new AutoML(), flags).setTask(task).setMonotone(monotoneOf(flags, data));
+    return withClassFlags(new AutoML(), flags).setTask(task).setMonotone(monotoneOf(flags, data));
   },
 
   remarks: (model, data, rows) => [...EITHER_TASK.remarks(model, data, rows), choiceOf(model)],
@@ -62,5 +62,6 @@ function choiceOf({ settings, encoding, task }: BlendModel): string {
     ...(percent % 100 > 0 ? [`${rounded(heldOutLoss)} for the mix`] : []),
   ];
   const logged = String(link) === 'log' ? ', with a log link' : '';
-  return `Chose ${parts}${logged}. The held-out ${task === 'regression' ? 'RMSE' : 'log loss'} was ${scores.join(', ')}.`;
+  const trend = 'trend' in settings ? ', and a trend that goes on past the last time' : '';
+  return `Chose ${parts}${logged}${trend}. The held-out ${task === 'regression' ? 'RMSE' : 'log loss'} was ${scores.join(', ')}.`;
 }

@@ -36,6 +36,7 @@ export function fitLinearPart(
   return estimator
     .setFeatures(isTable ? 'auto' : 'plain')
     .setNumIterations(MAX_ITERATIONS)
+    .withPositive(settings.positive)
     .setSeed(seed)
     .setMaxThreadNum(maxThreadNum)
     .setSignal(signal)

@@ -6,9 +6,9 @@ import type { Model } from '../model/model';
 import { saveReport } from '../report/report';
 import { CsvOutput } from './csv-output';
 import type { Flags } from './flags';
-import { aligned, print, printJson, tell } from './output';
+import { aligned, print, printJson, tell, warnings } from './output';
 import { folderOutput, withEngine } from './spark';
-import { metricLines } from './summary';
+import { summaryOf } from './summary';
 import { checkTargets } from './targets';
 
 export async function evaluate(model: Model, path: string, flags: Flags): Promise<void> {
@@ -22,10 +22,12 @@ async function evaluateWith(model: Model, path: string, flags: Flags): Promise<v
   const metrics = await kind.evaluate(model, data, flags);
   if (flags.report !== undefined) {
     const title = `${kind.title} on ${basename(path)}`;
-    await saveReport(flags.report, model, data, { title }, flags);
+    await saveReport(flags.report, model, data, { title }, { flags, warnings });
   }
-  if (flags.json) printJson(metrics);
-  else print(...(await metricLines(model, data, { model: metrics })));
+  if (flags.json && !kind.scrutinize) return printJson(metrics);
+  const { lines, json } = await summaryOf(model, data, { model: metrics }, true);
+  if (flags.json) printJson({ ...metrics, ...json, warnings });
+  else print(...lines);
 }
 
 export function predict(model: Model, path: string, given: Flags): Promise<void> {

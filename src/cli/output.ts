@@ -16,7 +16,11 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value)}\n`);
 }
 
+/** All that has been told as a warning, for `--json`. */
+export const warnings: string[] = [];
+
 export function tell(message: string): void {
+  if (message.startsWith('Warning: ')) warnings.push(message.slice('Warning: '.length));
   process.stderr.write(`${printable(message)}\n`);
 }
 

@@ -1,21 +1,46 @@
+// A model's scores, for a terminal and for `--json`.
 import { kindOf } from '../model/kind';
 import type { Model } from '../model/model';
-import type { Metrics } from '../model/presentation';
-import { aligned } from './output';
+import { intervalText, type Metrics } from '../model/presentation';
+import { aligned, messageOf } from './output';
 
-/** The columns of metrics, beside a baseline on the data of the last. */
-export async function metricLines(
+/**
+ * The columns of metrics, beside a baseline on the data of the last. Intervals are of the last too, and are shown only
+ * if it `isHeldOut`.
+ */
+export async function summaryOf(
   model: Model,
   data: unknown,
   columns: Record<string, Metrics>,
-): Promise<string[]> {
+  isHeldOut: boolean,
+): Promise<{ lines: string[]; json: object }> {
   const all = Object.values(columns);
   const names = Object.keys(all[all.length - 1]);
-  if (names.length === 0) return [];
-  const baseline = await kindOf(model).baseline(model, data);
+  if (names.length === 0) return { lines: [], json: {} };
+  const kind = kindOf(model);
+  const baseline = await kind.baseline(model, data);
+  const {
+    intervals,
+    notes = [],
+    listings = [],
+    facts,
+  } = (await kind.scrutinize?.(model, data)) ?? {};
+  const shown = isHeldOut && intervals;
   const rows = names.map((name) => [
     name,
     ...[...all, baseline.metrics].map((metrics) => metrics[name] ?? ''),
+    ...(shown ? [intervalText(shown[name])] : []),
   ]);
-  return aligned([['', ...Object.keys(columns), `baseline (${baseline.name})`], ...rows]);
+  const header = [
+    '',
+    ...Object.keys(columns),
+    `baseline (${baseline.name})`,
+    ...(shown ? [`95% interval (${Object.keys(columns).at(-1)})`] : []),
+  ];
+  const lines = [
+    ...aligned([header, ...rows]),
+    ...(notes.length > 0 ? ['', ...notes.map(messageOf)] : []),
+    ...listings.flatMap(({ title, rows }) => ['', `${title}:`, ...aligned(rows)]),
+  ];
+  return { lines, json: { baseline: baseline.metrics, ...(shown && { intervals }), ...facts } };
 }

@@ -3,9 +3,9 @@ import { SplashError } from '../base/errors';
 import { kindOf, type Recipe } from '../model/kind';
 import { endingOf, saveReport } from '../report/report';
 import type { Flags } from './flags';
-import { aligned, print, printJson, progressBar, tell } from './output';
+import { aligned, messageOf, print, printJson, progressBar, tell, warnings } from './output';
 import { withEngine } from './spark';
-import { metricLines } from './summary';
+import { summaryOf } from './summary';
 import { checkTargets } from './targets';
 
 export async function train(recipe: Recipe, path: string, flags: Flags): Promise<void> {
@@ -32,7 +32,7 @@ async function trainWith(recipe: Recipe, path: string, flags: Flags): Promise<vo
   const model = await trainer.fit(training).finally(bar.clear);
   const kind = kindOf(model);
   kind.adjust?.(model, flags);
-  for (const remark of kind.remarks?.(model, data, trained) ?? []) tell(remark);
+  for (const remark of (await kind.remarks?.(model, data, trained)) ?? []) tell(remark);
   tell(`Read and trained in ${((performance.now() - started) / 1000).toFixed(1)} s.`);
   const { solver, solverReason, stopReason } = model.training;
   if (solverReason) tell(`Solver: ${solver} (${solverReason}).`);
@@ -46,26 +46,40 @@ async function trainWith(recipe: Recipe, path: string, flags: Flags): Promise<vo
     ...(isTested && { test: await kind.evaluate(model, test, flags) }),
   };
   const judged = test ?? training;
+  for (const warning of (await kind.warnings?.(model, training, test, test === held)) ?? [])
+    tell(`Warning: ${messageOf(warning)}.`);
+  if (isTested && flags.out !== undefined) await kind.calibrate?.(model, test);
   const lines: string[] = [];
-  if (!flags.json) {
+  let more = {};
+  if (!flags.json || kind.scrutinize) {
     const tested = isTested
       ? `, tested on ${await kind.sizeOf(test)}`
       : '. For a fair test, add --holdout 0.2';
+    const summary = await summaryOf(model, judged, metrics, isTested);
     const highlights = await kind.highlights(model, training, flags);
-    lines.push(endingOf(model), `Trained on ${trained} rows${tested}.`, '');
-    lines.push(...(await metricLines(model, judged, metrics)), '');
+    lines.push(endingOf(model), `Trained on ${trained} rows${tested}.`, '', ...summary.lines, '');
     lines.push(`${highlights.title}:`, ...aligned(highlights.rows));
+    const { iterations } = model.training;
+    more = {
+      trainedRows: trained,
+      iterations,
+      stopReason,
+      settings: model.settings,
+      ...summary.json,
+      highlights: highlights.rows,
+      warnings,
+    };
   }
   if (flags.report !== undefined) {
     const title = `${kind.title} on ${basename(path)}`;
     const note = isTested
       ? 'On rows that it was not trained on.'
       : 'On the training rows, which is no fair test.';
-    await saveReport(flags.report, model, judged, { title, note }, flags);
+    await saveReport(flags.report, model, judged, { title, note }, { flags, warnings });
   }
   // Last, so that a run that fails leaves an existing model as it was.
   signal.throwIfAborted();
   if (flags.out !== undefined) await model.save(flags.out);
-  if (flags.json) printJson({ rows, ...metrics });
+  if (flags.json) printJson({ rows, ...metrics, ...more });
   else print(...lines);
 }

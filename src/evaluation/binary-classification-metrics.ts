@@ -56,11 +56,15 @@ export class BinaryClassificationMetrics {
 
   /** The area under {@link pr}, by the trapezoid rule, as in MLlib. */
   areaUnderPR(): number {
-    const curve = this.pr();
-    let area = 0;
-    for (let i = 1; i < curve.length; i++) {
-      area += ((curve[i][0] - curve[i - 1][0]) * (curve[i][1] + curve[i - 1][1])) / 2;
-    }
+    const positives = sumOf(this.positives.weights);
+    let [area, recall, precision] = [0, 0, NaN];
+    this.sweep((_score, hits, misses) => {
+      const own = hits / (hits + misses);
+      area +=
+        ((hits / positives - recall) * (own + (Number.isNaN(precision) ? own : precision))) / 2;
+      recall = hits / positives;
+      precision = own;
+    });
     return area;
   }
 

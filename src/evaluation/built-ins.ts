@@ -1,3 +1,2 @@
 // What travels to workers by name, beyond the public names.
-export { hasWeight } from './cross-validate';
 export { markPredicted } from './predicted-pair';

@@ -16,6 +16,7 @@ import { learnRaw } from './learn-raw';
 import { labelRecords } from './raw-cells';
 import type { Scaling } from './scaling';
 import type { PackedTable } from './tally';
+import { withUsual } from './usual';
 
 /** What an estimator is trained or tested on: labelled vectors, or the rows of a table. */
 export type TrainingData<L extends Label = Label> =
@@ -38,7 +39,8 @@ export async function encodeData(
   if (last?.encoding === known && !scaling) return last;
   const table = await packedTable(given, known, signal);
   if (table === null) return { data: given, encoding: known };
-  const encoding = known ?? (await learnEncoding(table));
+  const encoding =
+    known ?? (await withUsual(table, await learnEncoding(table, scaling === 'centred')));
   return { data: vectorsOf(given, table, encoding, scaling), encoding };
 }
 
@@ -75,7 +77,7 @@ export async function encodeRaw(
 ): Promise<{ data: Data; encoding: Encoding | null }> {
   const table = await packedTable(given, null, signal);
   if (table === null) return { data: given, encoding: null };
-  const encoding = asConstant(await learnRaw(table));
+  const encoding = asConstant(await withUsual(table, await learnRaw(table)));
   return { data: table.data.mapRows(withContext(encoding, labelRecords)), encoding };
 }
 
@@ -92,7 +94,8 @@ export async function encodeAuto(
     );
   }
   const learnt = await learnAuto(table, settings);
-  return { ...learnt, data: vectorsOf(given, table, learnt.encoding) };
+  const encoding = await withUsual(table, learnt.encoding);
+  return { ...learnt, encoding, data: vectorsOf(given, table, encoding) };
 }
 
 /** Refuses a table in which 2.900 was read as 2.9 for want of proof, if the model's file meant 2900. */
@@ -110,7 +113,8 @@ export function checkDecimalMark(
   );
 }
 
-async function packedTable(
+/** Null for data that has vectors. */
+export async function packedTable(
   given: Data,
   known: Encoding | null,
   signal: AbortSignal | undefined,

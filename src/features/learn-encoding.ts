@@ -11,7 +11,8 @@ import { tallyTable, type PackedTable } from './tally';
 /** So many rows tell which values are usual. */
 const SAMPLED_ROWS = 2000;
 
-export async function learnEncoding(table: PackedTable): Promise<Encoding> {
+/** `isCentred` says that each number's mean will be taken off it. */
+export async function learnEncoding(table: PackedTable, isCentred: boolean): Promise<Encoding> {
   const { fields } = table.schema;
   const infos = infosOf(table.schema);
   const counted = infos.map(
@@ -35,7 +36,7 @@ export async function learnEncoding(table: PackedTable): Promise<Encoding> {
   });
   const encoding = encodingWith(columns, table.schema, tally);
   const filled = columns.filter((column): column is NumberColumn => {
-    return !hasCategories(column) && column.hasGaps;
+    return !hasCategories(column) && (column.hasGaps || isCentred);
   });
   if (filled.length === 0) return encoding;
   const rows = await drawSample(table, { rate: SAMPLED_ROWS / tally.weights.rows, key: 0 });
@@ -44,7 +45,10 @@ export async function learnEncoding(table: PackedTable): Promise<Encoding> {
   return encoding;
 }
 
-/** An outlier can drag the mean beyond all usual values, and would make outliers of the missing values. */
+/**
+ * An outlier can drag the mean beyond all usual values. That would make outliers of the missing values, and taking
+ * it off would round the usual ones to one number.
+ */
 function tameFill(column: NumberColumn, values: Distribution): void {
   if (values.total === 0) return;
   const { mean, spread } = values.usual().moments();

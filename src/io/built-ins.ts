@@ -11,3 +11,4 @@ export { joinRange } from './documents/bags';
 export { parseCounts } from './documents/count-parser';
 export { lexPartition, parseTexts, parseWhole } from './documents/text-reader';
 export { bytesOfRows, mapToRows, scanToRows } from './saved-rows';
+export { pickKeys, sampleKeys } from './table/row-order';

@@ -4,7 +4,7 @@ import type { Dataset } from '../core';
 import type { Flag, Invocation } from './flags';
 import type { Model, ModelReader } from './model';
 import type { PredictionOutput } from './output';
-import type { Listing, Metrics, Rows, Section } from './presentation';
+import type { Listing, Metrics, Rows, Scrutiny, Section } from './presentation';
 import type { Trainer } from './trainer';
 
 /** A command that looks at a saved model of one kind. */
@@ -47,11 +47,24 @@ export interface Kind<
   /** Applies the flags that change a model, once it is trained or loaded. */
   adjust?(model: M, flags: Flags): void;
   /** What to tell the user after training on so many of the data's rows. */
-  remarks?(model: M, data: Data, rows: number): string[];
+  remarks?(model: M, data: Data, rows: number): string[] | Promise<string[]>;
   /** For `--json`, the figures of the model's own `evaluate`. People may be shown more. */
   evaluate(model: M, data: Data, flags?: Flags): Promise<Metrics>;
   /** On the training data, if that is not `evaluate`. */
   trainingMetrics?(model: M, data: Data, flags: Flags): Promise<Metrics>;
+  scrutinize?(model: M, data: Data): Promise<Scrutiny>;
+  /**
+   * Why the score on `held` may flatter, or else why the model may. `isSplit` says that the two are parts of one
+   * file. Without `training`, whatever can be told from `held` alone.
+   */
+  warnings?(
+    model: M,
+    training: Data | undefined,
+    held: Data | undefined,
+    isSplit: boolean,
+  ): Promise<string[]>;
+  /** Lets a model that was just trained learn how large its errors are, from rows that it never saw. */
+  calibrate?(model: M, held: Data): Promise<void>;
   /** What the model must beat to be of any use. */
   baseline(model: M, data: Data): Promise<{ name: string; metrics: Metrics }>;
   /** For the end of the command's summary. */

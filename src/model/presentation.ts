@@ -40,11 +40,26 @@ export type Figure =
 export interface Section {
   title: string;
   note: string;
-  figure: Figure;
+  figure?: Figure;
   isWide?: boolean;
 }
 
 /** A figure as people read it. */
 export function rounded(value: number): string {
   return String(Number(value.toPrecision(4)));
+}
+
+/** What a reader needs beside held-out scores, to know how far to trust them. */
+export interface Scrutiny {
+  /** A 95% interval for each metric that has one. */
+  intervals: Record<string, [low: number, high: number]>;
+  notes: string[];
+  /** The first row of each is its header. */
+  listings: Listing[];
+  /** The notes and the listings as data, for `--json`. */
+  facts: object;
+}
+
+export function intervalText(interval: readonly number[] | undefined): string {
+  return interval?.map(rounded).join(' to ') ?? '';
 }

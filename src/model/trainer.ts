@@ -1,7 +1,7 @@
 import { checkFunction, checkInteger } from '../base/checks';
 import { checkNoSettings, checkSeed, checkSignal } from '../base/checks';
 import { MAX_PARTITIONS } from '../base/limits';
-import type { Trial } from '../core';
+import type { Label, Trial } from '../core';
 
 /** Reported after each iteration of training. */
 export interface TrainingEvent {
@@ -34,6 +34,8 @@ export interface RunSettings {
   listener: ((event: TrainingEvent) => void) | undefined;
   /** From `setSignal`. */
   signal: AbortSignal | undefined;
+  /** @internal */
+  positive?: Label;
 }
 
 /** The setters that all optimizers and estimators share. Extend it for a trainer of your own. */
@@ -70,6 +72,12 @@ export abstract class Trainer {
   /** The most logical threads, up to 65,536. Default 0: one for each partition of the data. */
   setMaxThreadNum(maxThreadNum: number): this {
     this.common.maxThreadNum = checkInteger('maxThreadNum', maxThreadNum, 0, MAX_PARTITIONS);
+    return this;
+  }
+
+  /** @internal The positive class, for data that is no table and so cannot name it. */
+  withPositive(positive: Label | undefined): this {
+    this.common.positive = positive;
     return this;
   }
 

@@ -19,7 +19,7 @@ function markupOf(content: Content): string {
 }
 
 export function sectionOf({ title, note, figure, isWide }: Section): Html {
-  return html`<section class="${isWide ? 'wide' : ''}"><h2>${title}</h2><p>${note}</p>${figureOf(figure)}</section>`;
+  return html`<section class="${isWide ? 'wide' : ''}"><h2>${title}</h2><p>${note}</p>${figure ? figureOf(figure) : ''}</section>`;
 }
 
 function figureOf(figure: Figure): Html {

@@ -2,7 +2,7 @@ import { check, checkOptions } from '../base/checks';
 import type { Invocation } from '../model/flags';
 import { kindOf } from '../model/kind';
 import { Model } from '../model/model';
-import { rounded, type Section } from '../model/presentation';
+import { intervalText, rounded, type Section } from '../model/presentation';
 import { checkTarget, writeAtomically } from '../platform/files';
 import { encodeUtf8 } from '../platform/text';
 import { sectionOf } from './html';
@@ -16,34 +16,55 @@ export interface ReportOptions {
   note?: string;
 }
 
+/** The command's flags, and the warnings that it has given. */
+interface FromCommand {
+  flags: Invocation;
+  warnings: string[];
+}
+
 export async function saveReport(
   path: string | URL,
   model: Model,
   data: unknown,
   options: ReportOptions,
-  flags?: Invocation,
+  command?: FromCommand,
 ): Promise<void> {
   const target = checkTarget(path);
-  await writeAtomically(target, [encodeUtf8(await reportOf(model, data, options, flags))]);
+  await writeAtomically(target, [encodeUtf8(await reportOf(model, data, options, command))]);
 }
 
 export async function reportOf(
   model: Model,
   data: unknown,
   options: ReportOptions,
-  flags?: Invocation,
+  { flags, warnings: told }: Partial<FromCommand> = {},
 ): Promise<string> {
   const kind = kindOf(check('model', model, model instanceof Model, 'a model'));
   const { title = kind.title, note = '' } = checkOptions(options, ['title', 'note']);
   const metrics = await kind.evaluate(model, data);
   const baseline = await kind.baseline(model, data);
+  const { intervals, notes = [], listings = [] } = (await kind.scrutinize?.(model, data)) ?? {};
   const rows = Object.entries(metrics).map(([name, value]) => [
     name,
     rounded(value),
     name in baseline.metrics ? rounded(baseline.metrics[name]) : '',
+    ...(intervals ? [intervalText(intervals[name])] : []),
   ]);
+  const header = ['', 'this model', baseline.name, ...(intervals ? ['95% interval'] : [])];
+  const warnings = told ?? (await kind.warnings?.(model, undefined, data, false)) ?? [];
   const sections: Section[] = [
-    { title: 'Metrics', note, figure: { header: ['', 'this model', baseline.name], rows } },
+    ...warnings.map((warning) => ({
+      title: 'Warning',
+      note: `${warning[0].toUpperCase()}${warning.slice(1).replace(/\.?$/, '.')}`,
+      isWide: true,
+    })),
+    { title: 'Metrics', note: [note, ...notes].join(' ').trim(), figure: { header, rows } },
+    ...listings.map(({ title, rows: [header, ...rows] }) => {
+      const cells = rows.map((row) =>
+        row.map((cell) => (typeof cell === 'number' ? rounded(cell) : cell)),
+      );
+      return { title, note: '', figure: { header, rows: cells } };
+    }),
   ];
   const points = model.training.lossHistory.map((loss, i) => [i + 1, loss]);
   if (points.length > 0) {

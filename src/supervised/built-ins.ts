@@ -11,3 +11,7 @@ export { encodeLabels } from './training/labels';
 export { sameRows, weightedRows } from './training/rows';
 export { labelsOfPart, summarizePart } from './training/summary';
 export { sumLosses } from './training/validation';
+export { hasWeight } from './cross-validate';
+export { pickRows } from './training/row-folds';
+export { findTwins } from './trust/copies';
+export { keysOfRows } from './trust/margins-of-error';

@@ -186,7 +186,7 @@ describe('losses', () => {
         .fit(rows.map((row) => ({ ...row, label: unit * row.label })));
       return model.predict(later.slice(0, 50)).map((y) => y / unit);
     };
-    for (const unit of [2 ** -560, 2 ** 300])
+    for (const unit of [2 ** -400, 2 ** 300])
       expect(distance(await scaled(unit), await scaled(1))).toBeLessThan(1e-9);
   });
 

@@ -1,44 +1,45 @@
-// A weighted mean of the margins of a linear model and of trees. Each one's weights or leaves already hold its
-// share, so the margins are simply added, and so are the reasons. A table's features are the linear model's and
-// then the trees'; a vector's are the same for both.
+// A weighted mean of the margins of a linear model and of trees, and perhaps a trend. Each one's weights or leaves
+// already hold its share, so the margins are simply added, and so are the reasons. A table's features are those of
+// each part in turn; a vector's are the same for all.
 import type { Encoding } from '../../features/encoding/encoding';
 import { addScaled } from '../../linalg/dense';
 import type { PackedRows } from '../../linalg/packed-rows';
-import { wrapSparse, type Vector } from '../../linalg/vector';
+import { wrapSparse, type SparseVector, type Vector } from '../../linalg/vector';
 import type { ModelFile } from '../../model/model-file';
 import { badTensor, type Tensor } from '../../model/safetensors';
 import { Coefficients } from '../../optimization/model/coefficients';
 import type { MarginParts, Scorer } from '../../supervised/model/scorer';
 import { Forest } from '../../trees/model/forest';
 import { readTrees } from '../../trees/model/nodes';
+import { Ramp } from './ramp';
 
 export class Blend implements Scorer {
   readonly size: number;
   readonly blocks: number;
   readonly stepsToExplain: number;
-  private readonly parts: Scorer[];
 
-  /** One of the two may be missing. */
-  constructor(
-    readonly linear: Coefficients | null,
-    readonly forest: Forest | null,
-  ) {
-    this.parts = [linear ?? [], forest ?? []].flat();
-    this.size = Math.max(...this.parts.map(({ size }) => size));
-    this.blocks = this.parts[0].blocks;
-    this.stepsToExplain = forest?.stepsToExplain ?? 0;
+  /** Some of these, in this order: `Coefficients`, a `Forest`, a `Ramp`. */
+  constructor(private readonly parts: Scorer[]) {
+    this.size = Math.max(...parts.map(({ size }) => size));
+    this.blocks = parts[0].blocks;
+    this.stepsToExplain = Math.max(...parts.map((part) => part.stepsToExplain ?? 0));
   }
 
   static read(file: ModelFile): Blend {
-    const forest = file.tensors.has('roots') ? new Forest(readTrees(file)) : null;
-    const linear = file.tensors.has('weights') || !forest ? Coefficients.read(file) : null;
-    if (linear && forest && linear.blocks !== forest.blocks) throw badTensor('intercepts');
-    return new Blend(linear, forest);
+    const has = (name: string): boolean => file.tensors.has(name);
+    const parts = [
+      ...(has('weights') || !has('roots') ? [Coefficients.read(file)] : []),
+      ...(has('roots') ? [new Forest(readTrees(file))] : []),
+      ...(has('trend') ? [Ramp.read(file)] : []),
+    ];
+    if (parts.some(({ blocks }) => blocks !== parts[0].blocks)) throw badTensor('base');
+    return new Blend(parts);
   }
 
   marginsOf(x: Vector): number[] {
-    const [margins, more] = this.parts.map((part) => part.marginsOf(x));
-    return more ? margins.map((margin, k) => margin + more[k]) : margins;
+    return this.parts
+      .map((part) => part.marginsOf(x))
+      .reduce((a, b) => a.map((margin, k) => margin + b[k]));
   }
 
   marginsOfRows(rows: PackedRows): Float64Array {
@@ -46,24 +47,24 @@ export class Blend implements Scorer {
   }
 
   explain(block: number, x: Vector, encoding: Encoding | null): MarginParts {
-    const { linear, forest } = this;
-    if (!linear || !forest) return this.parts[0].explain(block, x, encoding);
-    const [ofLinear, ofTrees] = encoding?.parts ?? [];
+    if (this.parts.length === 1) return this.parts[0].explain(block, x, encoding);
     const places = new Map(encoding?.columns.map(({ name }, c) => [name, c]));
-    const parts = new Map<number, number>(Array.from(places.values(), (c) => [c, 0]));
-    const add = (own: MarginParts, from: Encoding | undefined, first: number): number => {
-      for (const [at, part] of own.parts) {
-        const c = from ? (places.get(from.columns[at - first].name) as number) : at;
-        parts.set(c, (parts.get(c) ?? 0) + part);
+    const all = { base: 0, parts: new Map(Array.from(places.values(), (c) => [c, 0])) };
+    this.parts.forEach((part, p) => {
+      const own = encoding?.parts?.[p];
+      const { base, parts } =
+        own && part instanceof Coefficients
+          ? part.explain(block, firstOf(x, part.size), own)
+          : part.explain(block, x, null);
+      all.base += base;
+      for (const [at, amount] of parts) {
+        const c = own
+          ? (places.get(own.columns[at - (this.parts[p - 1]?.size ?? 0)].name) as number)
+          : at;
+        all.parts.set(c, (all.parts.get(c) ?? 0) + amount);
       }
-      return own.base;
-    };
-    const base = add(
-      linear.explain(block, ofLinear ? firstOf(x, linear.size) : x, ofLinear ?? null),
-      ofLinear,
-      0,
-    );
-    return { base: base + add(forest.explain(block, x, null), ofTrees, linear.size), parts };
+    });
+    return all;
   }
 
   tensors(): Map<string, Tensor> {
@@ -71,7 +72,8 @@ export class Blend implements Scorer {
   }
 }
 
-function firstOf({ indices, values }: Vector & { indices?: Int32Array }, size: number): Vector {
-  const count = (indices as Int32Array).findIndex((index) => index >= size);
-  return wrapSparse(size, (indices as Int32Array).slice(0, count), values.slice(0, count));
+function firstOf(x: Vector, size: number): Vector {
+  const { indices, values } = x as SparseVector;
+  const count = indices.filter((index) => index < size).length;
+  return wrapSparse(size, indices.slice(0, count), values.slice(0, count));
 }

@@ -92,7 +92,13 @@ export class Dataset<T> {
     indexing?: Pick<Facts, 'indexBase' | 'guessedWidth'>,
   ): Dataset<T> {
     const numPartitions = (): number => partitions.length;
-    const facts = { engine, numPartitions, numFeatures: widthOf(partitions), ...indexing };
+    const facts = {
+      engine,
+      numPartitions,
+      numFeatures: widthOf(partitions),
+      schema: partitions[0]?.schema,
+      ...indexing,
+    };
     const data = new Dataset<T>(facts, () => async () => storedRecipes(partitions));
     data.kept = partitions;
     return data;
@@ -334,6 +340,16 @@ export class Dataset<T> {
   /** @internal */
   get guessedColumns(): string[] {
     return this.facts.guessedColumns ?? [];
+  }
+
+  /** @internal */
+  get schema(): Facts['schema'] {
+    return this.facts.schema;
+  }
+
+  /** @internal A data set like this one, which `make` gives when a job starts. */
+  deferred(make: (signal: AbortSignal | undefined) => Promise<Dataset<T>>): Dataset<T> {
+    return new Dataset(this.facts, (signal) => async () => (await make(signal)).plan(signal)());
   }
 
   /** @internal Whether its partitions exist, as packed vectors. */

@@ -1,6 +1,7 @@
 import { check } from '../../base/checks';
 import { SplashError } from '../../base/errors';
 import { MAX_PARTITIONS } from '../../base/limits';
+import type { Schema } from '../../linalg/packed-rows';
 import type { Engine } from '../engine/engine';
 
 /** What is known about a data set without computing it. */
@@ -13,6 +14,8 @@ export interface Facts {
   guessedWidth?: number | undefined;
   /** A table's columns whose decimal mark its file left open. */
   guessedColumns?: string[];
+  /** A table's schema, which is only a hint once its rows have been through `mapRows`. */
+  schema?: Schema | undefined;
   /** Turns an element as it is stored into what users get, where storing would lose something. */
   reveal?: ((stored: unknown) => unknown) | undefined;
 }
@@ -31,6 +34,7 @@ export function unitedFacts(a: Facts, b: Facts): Facts {
     indexBase: shared('indexBase'),
     guessedWidth: a.indexBase === b.indexBase ? (a.guessedWidth ?? b.guessedWidth) : undefined,
     guessedColumns: [...(a.guessedColumns ?? []), ...(b.guessedColumns ?? [])],
+    schema: shared('schema'),
     reveal: shared('reveal'),
   };
 }

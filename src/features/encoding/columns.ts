@@ -2,6 +2,19 @@
 import type { Spelling } from '../../io/cells/spelling';
 import type { DateOrder } from '../../io/cells/values';
 
+/** What a sample of the training rows had in a column. Models of older releases have none. */
+export interface Usual {
+  rows: number;
+  /** The part of the rows in which it is missing. */
+  missing: number;
+  /** The first and last dates, or the 1st and 99th percentiles; and the 15th and 85th of the sizes that are not 0. */
+  range?: number[];
+  sizes?: number[];
+  /** For categories: the part that is too rare to be known, and the common ones with their parts. */
+  unknown?: number;
+  common?: [category: string, part: number][];
+}
+
 export interface NumberColumn {
   name: string;
   type: 'number' | 'date';
@@ -13,6 +26,7 @@ export interface NumberColumn {
   hasGaps: boolean;
   dateOrder?: DateOrder;
   spelling?: Spelling;
+  usual?: Usual;
 }
 
 /** Only auto features use free text. Its categories are the texts that repeat. */
@@ -22,6 +36,7 @@ export interface CategoryColumn {
   categories: string[];
   hasGaps: boolean;
   spelling?: Spelling;
+  usual?: Usual;
 }
 
 export type EncodedColumn = NumberColumn | CategoryColumn;

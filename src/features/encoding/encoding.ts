@@ -22,6 +22,10 @@ export interface Encoding {
   missing: string[];
   separator?: string;
   decimal?: DecimalMark;
+  /** As in the training table's options. */
+  time?: string;
+  group?: string;
+  positive?: Label;
   /** Present for auto features. */
   basis?: Basis;
   /** Whether each column is one feature, as trees take them. */

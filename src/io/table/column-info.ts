@@ -29,4 +29,8 @@ export interface TableNotes {
   missing: string[];
   separator?: string;
   decimal?: DecimalMark;
+  /** As in the options, with columns by their names. */
+  time?: string;
+  group?: string;
+  positive?: string | number | boolean;
 }

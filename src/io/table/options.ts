@@ -1,6 +1,7 @@
 // Which columns of a table are stored, and as what, by the user's options.
 import { check } from '../../base/checks';
 import { SplashError, show } from '../../base/errors';
+import type { Label } from '../../base/labels';
 import { MAX_COLUMNS } from '../../base/limits';
 import type { SourceOptions } from '../../core/dataset/arrays';
 import { nameKey } from '../cells/names';
@@ -16,6 +17,12 @@ export interface TableOptions extends SourceOptions, NoteOptions {
   label?: string | number;
   /** The column with each row's weight: a number of 0 or more. It is no feature. */
   weight?: string | number;
+  /** A column of dates or numbers. Whatever is held out is then the latest rows. */
+  time?: string | number;
+  /** A column such as a customer's id. Whatever is held out is then whole groups, unless there is a `time` too. */
+  group?: string | number;
+  /** Of two classes, the one that thresholds, curves and reasons speak of. Default: the last in sorted order. */
+  positive?: Label;
   /** Columns to leave out. */
   ignore?: readonly (string | number)[];
   /** Columns to use as categories, whatever they look like. */
@@ -46,6 +53,9 @@ export const TABLE_OPTIONS = [
   'notMissing',
   'dateOrder',
   'weight',
+  'time',
+  'group',
+  'positive',
   'totals',
   'onNote',
   'spellings',
@@ -58,6 +68,7 @@ export interface PlannedField {
   position: number;
   isLabel: boolean;
   isWeight: boolean;
+  role: 'time' | 'group' | undefined;
   /** The type that the user gave it. */
   given: ColumnType | undefined;
   /** Whether to keep the cells as texts, though a piece may have only numbers. */
@@ -85,19 +96,21 @@ export function planFields(
     throw new SplashError(`${source} has over ${MAX_COLUMNS} columns, the limit`);
   const find = columnFinder(source, names, names.length);
   const given = givenTypes(options, find);
-  const [label, weight] = (['label', 'weight'] as const).map((role) => {
-    const column = options[role] === undefined ? -1 : find(role, options[role]);
-    if (given.get(column) !== 'ignored') return column;
-    throw new SplashError(
-      `the column ${show(names[column])} cannot be both the ${role} and ignored`,
-    );
+  const roles = ['label', 'weight', 'time', 'group'] as const;
+  const columns = roles.map((role) =>
+    options[role] === undefined ? -1 : find(role, options[role]),
+  );
+  columns.forEach((column, r) => {
+    const earlier = roles[columns.indexOf(column)];
+    if (column < 0 || (earlier === roles[r] && given.get(column) !== 'ignored')) return;
+    const both =
+      earlier === roles[r] ? `the ${earlier} and ignored` : `the ${earlier} and the ${roles[r]}`;
+    throw new SplashError(`the column ${show(names[column])} cannot be both ${both}`);
   });
-  if (label >= 0 && label === weight)
-    throw new SplashError(
-      `the column ${show(names[label])} cannot be both the label and the weight`,
-    );
+  const [label, weight, time, group] = columns;
+  if (!given.has(group)) given.set(group, 'category');
   if (given.get(label) === 'date') given.delete(label);
-  if (hasRowNames && !given.has(0) && label !== 0) given.set(0, 'ignored');
+  if (hasRowNames && !given.has(0) && !columns.includes(0)) given.set(0, 'ignored');
   given.set(weight, 'number');
   const others = [...names.keys()].filter(
     (c) => c !== label && c !== weight && given.get(c) !== 'ignored',
@@ -105,11 +118,12 @@ export function planFields(
   const keys = notMissing.map((text) => categoryKey(text)).filter((key) => key !== '');
   const fields = [label, ...others, weight]
     .filter((c) => c >= 0)
-    .map((c) => ({
+    .map((c): PlannedField => ({
       name: names[c],
       position: c,
       isLabel: c === label,
       isWeight: c === weight,
+      role: c === time ? 'time' : c === group ? 'group' : undefined,
       given: given.get(c),
       asText: given.get(c) === 'category' || given.get(c) === 'date',
       known: options.spellings?.get(nameKey(names[c])),

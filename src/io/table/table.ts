@@ -1,4 +1,5 @@
 // A table, and how its parsed pieces become one: a decision about each column, and a recoding to suit.
+import { check, checkSeed } from '../../base/checks';
 import { SplashError } from '../../base/errors';
 import { uniqueId } from '../../base/random';
 import { VALUES_PER_PARTITION } from '../../core/dataset/arrays';
@@ -17,6 +18,8 @@ import type { ColumnInfo, TableNotes } from './column-info';
 import { judgeColumn, valuesIn, type Judging, type Verdict } from './column-types';
 import { JUDGED_ROWS, typeOfNumbers } from './number-types';
 import type { TableOptions } from './options';
+import { rolesOf } from './roles';
+import { orderIn, splitByOrder } from './row-order';
 import { columnNotes, rowNotes } from './table-notes';
 import { keptTotalsNotes } from './totals';
 import { badWeight, type TablePiece, type TablePlan } from './table-piece';
@@ -39,6 +42,13 @@ interface Decisions {
   guessedColumns: string[];
 }
 
+const trainingParts = new WeakMap<object, Dataset<unknown>>();
+
+/** For a part that was split off a table: the first part, which a model is taken to be trained on. */
+export function trainingPartOf(part: object): Dataset<unknown> | undefined {
+  return trainingParts.get(part);
+}
+
 /** A data set of raw rows. A model learns its encoding of them from the rows that it is trained on. */
 export class Table<L extends Label = Label> extends Dataset<TableRow<L>> {
   /** What was decided about each column. */
@@ -52,12 +62,43 @@ export class Table<L extends Label = Label> extends Dataset<TableRow<L>> {
   constructor(engine: Engine, partitions: Partition[], decisions: Decisions) {
     const { guessedColumns } = decisions;
     super(
-      { engine, numPartitions: () => partitions.length, guessedColumns },
+      {
+        engine,
+        numPartitions: () => partitions.length,
+        guessedColumns,
+        schema: partitions[0].schema,
+      },
       () => async () => storedRecipes(partitions),
     );
     this.columns = decisions.columns;
     this.notes = decisions.notes;
     this.skippedRows = decisions.skippedRows;
+  }
+
+  /**
+   * The rows to train on, and about this part of the rows to test on: the latest if the table has a `time`, whole
+   * groups if it has a `group`, and else rows at random.
+   */
+  split(fraction = 0.2, seed = 0): [training: Dataset<TableRow<L>>, test: Dataset<TableRow<L>>] {
+    check(
+      'fraction',
+      fraction,
+      typeof fraction === 'number' && fraction > 0 && fraction < 1,
+      'between 0 and 1',
+    );
+    const order = orderIn(this.schema);
+    const [training, test] = order
+      ? splitByOrder(this, order, fraction, checkSeed(seed))
+      : this.randomSplit([1 - fraction, fraction], seed);
+    trainingParts.set(test, training);
+    return [training, test];
+  }
+
+  /** As for any data set. It pays no heed to a `time` or a `group`, which {@link split} does. */
+  override randomSplit(weights: readonly number[], seed = 0): Dataset<TableRow<L>>[] {
+    const parts = super.randomSplit(weights, seed);
+    for (const part of parts.slice(1)) trainingParts.set(part, parts[0]);
+    return parts;
   }
 }
 
@@ -114,7 +155,12 @@ export function judgeTable(
   if (hasWeights) checkWeights(all[all.length - 1], tallies[all.length - 1], judging);
   const verdicts = hasWeights ? all.slice(0, -1) : all;
   const infos = infosOf(table, all, firstPieces, rows).slice(0, verdicts.length);
-  const notes: TableNotes = { columns: infos, missing: [...plan.missing], ...table.dialect };
+  const notes: TableNotes = {
+    columns: infos,
+    missing: [...plan.missing],
+    ...table.dialect,
+    ...rolesOf(plan.fields, infos, options),
+  };
   const values = rows * verdicts.length;
   const strayQuotes = pieces.reduce((sum, piece) => sum + (piece.strayQuotes ?? 0), 0);
   const scales = commonScales(pieces.map((piece) => piece.scales));
@@ -167,9 +213,9 @@ function infosOf(
     verdicts.map(({ field, recoding }) => (field.texts ? null : recoding)),
   );
   return verdicts.map(({ info }, f) => {
-    const { name, given, isLabel } = fields[f];
+    const { name, given, isLabel, role } = fields[f];
     if (isLabel) return { ...info, type: 'label' };
-    if (given || info.type !== 'number' || info.spelling?.unit) return info;
+    if (given || role || info.type !== 'number' || info.spelling?.unit) return info;
     const first = Array.from({ length: end }, (_, row) => sample[row * width + f]);
     return { ...info, ...typeOfNumbers(name, first, { rows, width, hasHeader }) };
   });

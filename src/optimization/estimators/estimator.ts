@@ -16,6 +16,8 @@ export interface EstimatorSettings extends RunSettings {
   tolerance?: number;
   validation?: TrainingData;
   patience: number;
+  /** Whether the fit is only for the λ that the validation data chooses. */
+  isTrial?: boolean;
 }
 
 /**

@@ -5,12 +5,13 @@ import type { TrainingData } from '../../features/encode-table';
 import { logistic } from '../../loss/logistic';
 import { softmax } from '../../loss/softmax';
 import { LogisticRegressionModel } from '../model/logistic-regression-model';
-import { checkNotMeasured, classesIn } from '../../supervised/training/labels';
+import { checkNotMeasured, classesIn, withPositiveLast } from '../../supervised/training/labels';
 import { checkClassWeights, weightFactors } from '../../supervised/training/class-weights';
 import type { CheckedClassWeights, ClassWeights } from '../../supervised/training/class-weights';
 import { FIT_ADVICE } from '../../supervised/training/rows';
-import { LinearEstimator } from './estimator';
+import { LinearEstimator, type EstimatorSettings } from './estimator';
 import { fitLinear } from './fit';
+import { withOrderedPenalty } from './ordered-penalty';
 import { readRowsFor } from './training-rows';
 
 /**
@@ -49,18 +50,39 @@ export class LogisticRegression extends LinearEstimator {
   ): Promise<LogisticRegressionModel<L>> {
     checkNoSurplus('fit', surplus, FIT_ADVICE);
     const { settings, initialModel: old, classWeights } = this;
-    const read = await readRowsFor(old, data, logistic, settings);
-    const { summary, encoding } = read;
-    const classes = sortLabels([...new Set([...classesIn(summary), ...(old?.labels ?? [])])]);
-    if (encoding) checkNotMeasured(classes, summary.rows, encoding.label);
-    const coding = { classes, factors: weightFactors(summary, classes, classWeights) };
-    const [loss, blocks] = classes.length === 2 ? [logistic, 1] : [softmax, classes.length];
-    const task = { loss, blocks, coding, regParam: undefined };
-    const initial = old && { model: old, sources: sourcesIn(old, classes) };
-    const fit = await fitLinear(read, task, initial, settings);
-    const model = new LogisticRegressionModel(fit.coefficients, 0, { labels: classes as L[] });
-    return model.fitted(fit.training, fit.settings).encodedBy(encoding, data);
+    const fit = (
+      rows: TrainingData,
+      own: EstimatorSettings,
+    ): Promise<LogisticRegressionModel<Label>> => fitClasses(rows, own, old, classWeights);
+    return fit(
+      data,
+      old ? settings : await withOrderedPenalty(data, settings, true, fit),
+    ) as Promise<LogisticRegressionModel<L>>;
   }
+}
+
+async function fitClasses(
+  data: TrainingData,
+  settings: EstimatorSettings,
+  old: LogisticRegressionModel<Label> | undefined,
+  classWeights: CheckedClassWeights | undefined,
+): Promise<LogisticRegressionModel<Label>> {
+  const read = await readRowsFor(old, data, logistic, settings);
+  const { summary, encoding } = read;
+  const all = sortLabels([...new Set([...classesIn(summary), ...(old?.labels ?? [])])]);
+  // An initial model's two classes stay as they are, whichever it was that named the positive one.
+  const classes =
+    old && all.length === 2
+      ? [...old.labels]
+      : withPositiveLast(all, old ? undefined : (encoding?.positive ?? settings.positive));
+  if (encoding) checkNotMeasured(classes, summary.rows, encoding.label);
+  const coding = { classes, factors: weightFactors(summary, classes, classWeights) };
+  const [loss, blocks] = classes.length === 2 ? [logistic, 1] : [softmax, classes.length];
+  const task = { loss, blocks, coding, regParam: undefined };
+  const initial = old && { model: old, sources: sourcesIn(old, classes) };
+  const fit = await fitLinear(read, task, initial, settings);
+  const model = new LogisticRegressionModel(fit.coefficients, 0, { labels: classes });
+  return model.fitted(fit.training, fit.settings).encodedBy(encoding, data);
 }
 
 /** For each new block of weights, the model's block for the same class, or −1. */

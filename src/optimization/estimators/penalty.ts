@@ -62,7 +62,8 @@ export function choosePenalty(
     const mix = { elasticNetParam, factors, l2Divisor: labelScale ?? 1 };
     return { regParam, mix, settings: { elasticNetParam, standardization, compatibility } };
   }
-  const byDefault = proposed ? (proposed.isGuess ? undefined : proposed.regParam) : usual;
+  const isOpen = settings.isTrial || proposed?.isGuess;
+  const byDefault = isOpen ? undefined : (proposed?.regParam ?? usual);
   // An L1 penalty of no strength is not what anyone who asks for one means.
   const regParam =
     settings.regParam ??

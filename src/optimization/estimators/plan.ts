@@ -124,12 +124,12 @@ export function planFit(
 function planSearch(
   { problem, solver, work, evidence, inflation }: Facts,
   penalty: ChosenPenalty,
-  { validation, seed }: EstimatorSettings,
+  { validation, seed, isTrial }: EstimatorSettings,
 ): SearchPlan {
   const { summary, loss } = problem;
   const { mix } = penalty;
   const hasL1 = mix.elasticNetParam > 0;
-  const couldMatter = hasL1 || work <= MAX_SMALL_WORK || evidence < AMPLE_EVIDENCE;
+  const couldMatter = hasL1 || isTrial || work <= MAX_SMALL_WORK || evidence < AMPLE_EVIDENCE;
   const isSearched = penalty.regParam === undefined && couldMatter && summary.rows >= 2 * FOLDS;
   const guess = penalty.regParam ?? guessPenalty(problem, penalty, isSearched);
   if (!isSearched) return { mix, regParam: guess, search: null, folding: null };

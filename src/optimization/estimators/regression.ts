@@ -1,24 +1,34 @@
 // What the estimators of a number share.
 import type { TrainingData } from '../../features/encode-table';
 import type { Loss } from '../../loss/loss';
+import { calibrateOn } from '../../supervised/training/calibrate';
 import { checkNumericLabels, codingOf } from '../../supervised/training/labels';
 import type { Coefficients } from '../model/coefficients';
-import type { LinearModel } from '../model/linear-model';
+import type { RegressionModel } from '../model/regression-model';
 import type { EstimatorSettings } from './estimator';
 import { fitLinear } from './fit';
+import { withOrderedPenalty } from './ordered-penalty';
 import { readRowsFor } from './training-rows';
 
-export async function fitRegression<M extends LinearModel<number>>(
-  { loss, Model }: { loss: Loss; Model: new (weights: Coefficients) => M },
+export async function fitRegression<M extends RegressionModel>(
+  kind: { loss: Loss; Model: new (weights: Coefficients) => M },
   data: TrainingData,
   old: M | undefined,
-  settings: EstimatorSettings,
+  given: EstimatorSettings,
 ): Promise<M> {
+  const { loss, Model } = kind;
+  const trial = (rows: TrainingData, own: EstimatorSettings): Promise<M> =>
+    fitRegression(kind, rows, old, own);
+  const settings = old ? given : await withOrderedPenalty(data, given, false, trial);
   const read = await readRowsFor(old, data, loss, settings);
   const { summary, encoding } = read;
   checkNumericLabels(summary, loss);
   const task = { loss, blocks: 1, coding: codingOf(summary, null), regParam: 0 };
   const initial = old && { model: old, sources: [0] };
   const fit = await fitLinear(read, task, initial, settings);
-  return new Model(fit.coefficients).fitted(fit.training, fit.settings).encodedBy(encoding, data);
+  const model = new Model(fit.coefficients)
+    .fitted(fit.training, fit.settings)
+    .encodedBy(encoding, data);
+  if (settings.validation && !settings.isTrial) await calibrateOn(model, settings.validation);
+  return model;
 }

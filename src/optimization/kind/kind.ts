@@ -4,8 +4,8 @@ import type { TrainingData } from '../../features/encode-table';
 import type { Flag } from '../../model/flags';
 import { ON_DATASETS, type Kind, type Recipe } from '../../model/kind';
 import type { Model } from '../../model/model';
-import { CLASS_WEIGHTS_FLAG, SUPERVISED_FLAGS, THRESHOLD_FLAG } from '../../supervised/kind/flags';
-import { withClassWeights, type SupervisedFlags } from '../../supervised/kind/flags';
+import { CLASS_FLAGS, INTERVAL_FLAG, SUPERVISED_FLAGS } from '../../supervised/kind/flags';
+import { withClassFlags, type SupervisedFlags } from '../../supervised/kind/flags';
 import { checkNoClassFlags } from '../../supervised/kind/either-task';
 import { SUPERVISED } from '../../supervised/kind/kind';
 import { classRemarks, taskOf } from '../../supervised/kind/task';
@@ -23,7 +23,7 @@ import { SVMModel } from '../model/svm-model';
 import { SVM } from '../svm/svm';
 import { CLASSIFICATION } from '../../supervised/kind/classification';
 import { REGRESSION } from '../../supervised/kind/regression';
-import { featureRemarks } from './remarks';
+import { featureRemarks, linkRemarks } from './remarks';
 import { strongestListing, weightSections } from './strongest';
 
 interface LinearFlags extends SupervisedFlags {
@@ -46,7 +46,6 @@ const SOLVER_FLAG: Flag = {
 };
 
 const ESTIMATOR_FLAGS = [...SUPERVISED_FLAGS, FEATURES_FLAG, SOLVER_FLAG];
-const CLASS_FLAGS = [THRESHOLD_FLAG, CLASS_WEIGHTS_FLAG];
 
 const LINEAR_CLASSIFIER = {
   ...SUPERVISED,
@@ -61,7 +60,7 @@ const LINEAR_CLASSIFIER = {
 const LINEAR_REGRESSOR = {
   ...SUPERVISED,
   ...REGRESSION,
-  flags: ESTIMATOR_FLAGS,
+  flags: [...ESTIMATOR_FLAGS, INTERVAL_FLAG],
   remarks: featureRemarks,
   highlights: strongestListing,
   sections: async (model: RegressionModel, data: TrainingData) => [
@@ -93,7 +92,7 @@ export const logisticKind: LinearKind<LogisticRegressionModel<Label>> = {
   ],
   read: (file) => readClassifier(LogisticRegressionModel<Label>, file),
   flags: [...ESTIMATOR_FLAGS, ...CLASS_FLAGS],
-  trainer: async (flags) => withClassWeights(estimator(new LogisticRegression(), flags), flags),
+  trainer: async (flags) => withClassFlags(estimator(new LogisticRegression(), flags), flags),
 };
 
 export const svmKind: LinearKind<SVMModel<Label>> = {
@@ -104,13 +103,17 @@ export const svmKind: LinearKind<SVMModel<Label>> = {
   read: (file) => readClassifier(SVMModel<Label>, file),
   flags: [...SUPERVISED_FLAGS, ...CLASS_FLAGS],
   trainer: async (flags) =>
-    withClassWeights(withPenalty(new SVM().setFitIntercept(true), flags), flags),
+    withClassFlags(withPenalty(new SVM().setFitIntercept(true), flags), flags),
 };
 
 export const linearKind: LinearKind<LinearRegressionModel> = {
   ...LINEAR_REGRESSOR,
   kind: 'linear',
   title: 'Linear regression',
+  remarks: async (model, data, rows) => [
+    ...featureRemarks(model, data, rows),
+    ...(await linkRemarks(model, data)),
+  ],
   read: (file) => readRegression(LinearRegressionModel, file),
   trainer: async (flags) => estimator(new LinearRegression(), flags),
 };

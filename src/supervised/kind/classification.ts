@@ -8,6 +8,8 @@ import type { Kind } from '../../model/kind';
 import { rounded, type Metrics, type Section } from '../../model/presentation';
 import type { Classifier } from '../model/classifier';
 import { forEachScored } from '../model/scorer';
+import { classIntervals } from '../trust/margins-of-error';
+import { classThatMatters, rareClassOf } from '../trust/rare-class';
 import { classifierSums, evaluationOf, labelWeights, type ClassifierSums } from './evaluate';
 import type { SupervisedFlags } from './flags';
 import { scoreAll } from './predict-all';
@@ -18,7 +20,7 @@ const CALIBRATION_BINS = 10;
 
 export const CLASSIFICATION: Pick<
   Kind<Classifier, TrainingData, SupervisedFlags>,
-  'adjust' | 'evaluate' | 'baseline' | 'sections'
+  'adjust' | 'evaluate' | 'scrutinize' | 'baseline' | 'sections'
 > = {
   adjust(model, { threshold }) {
     if (threshold !== undefined) model.setThreshold(threshold);
@@ -28,7 +30,15 @@ export const CLASSIFICATION: Pick<
     const sums = await classifierSums(model, data);
     const { unseenLabels, ...metrics } = evaluationOf(model, sums);
     if (flags && unseenLabels) tellOfUnseenLabels(flags, unseenLabels);
-    return flags?.json ? metrics : { ...metrics, ...precisionAndRecall(model, sums) };
+    return flags?.json ? metrics : shownMetrics(model, sums);
+  },
+
+  async scrutinize(model, data) {
+    const sums = await classifierSums(model, data);
+    return {
+      intervals: await classIntervals(model, data, shownMetrics(model, sums)),
+      ...rareClassOf(model, sums),
+    };
   },
 
   async baseline(model, data) {
@@ -60,13 +70,22 @@ export const CLASSIFICATION: Pick<
   },
 };
 
-/** Of the positive class, or else the plain means over the classes in the data. */
-function precisionAndRecall({ labels }: Classifier, sums: ClassifierSums): Metrics {
-  const judged = labels.length === 2 ? [1] : [...labels.keys()].filter((k) => sums.actual[k] > 0);
-  const mean = (totals: number[]): number =>
-    sumOf(judged.map((k) => sums.right[k] / totals[k] || 0)) / judged.length;
-  const of = labels.length === 2 ? labels[1] : 'mean of classes';
-  return { [`precision (${of})`]: mean(sums.predicted), [`recall (${of})`]: mean(sums.actual) };
+/** With precision and recall under their class: the positive one and any that matters more, or the mean of all. */
+function shownMetrics(model: Classifier, sums: ClassifierSums): Metrics {
+  const { labels } = model;
+  const entries = Object.entries(evaluationOf(model, sums));
+  const metrics = Object.fromEntries(
+    entries.filter(([name]) => !/^(precision|recall|unseenLabels)$/.test(name)),
+  ) as Metrics;
+  const present = [...labels.keys()].filter((k) => sums.actual[k] > 0);
+  for (const judged of labels.length === 2 ? [[1], [classThatMatters(sums)]] : [present]) {
+    const mean = (totals: number[]): number =>
+      sumOf(judged.map((k) => sums.right[k] / totals[k] || 0)) / judged.length;
+    const of = labels.length === 2 ? labels[judged[0]] : 'mean of classes';
+    metrics[`precision (${of})`] = mean(sums.predicted);
+    metrics[`recall (${of})`] = mean(sums.actual);
+  }
+  return metrics;
 }
 
 interface JudgedRow {

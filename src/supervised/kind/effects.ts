@@ -1,5 +1,5 @@
 // What each of a table's columns does to the margin, as `explain` finds it on a sample of the rows.
-import { Dataset, type Label } from '../../core';
+import type { Label } from '../../core';
 import type { TrainingData } from '../../features/encode-table';
 import type { Encoding } from '../../features/encoding/encoding';
 import { isRawRow } from '../../features/encoding/raw-rows';
@@ -9,6 +9,7 @@ import { Classifier } from '../model/classifier';
 import { featuresOf } from '../model/inputs';
 import type { SupervisedModel } from '../model/supervised-model';
 import { cardsOf, type SampledRow } from './dependence';
+import { sampleOf } from './predict-all';
 
 const MAX_SHOWN = { listedRows: 500, drawnRows: 3000, listed: 10, classes: 10, columns: 9 };
 
@@ -27,7 +28,7 @@ interface Effect {
 type Contributions = { contribution: number; weight: number }[];
 
 export async function columnListing(model: SupervisedModel, data: TrainingData): Promise<Listing> {
-  const effects = effectsOf(model, await sampleOf(data, MAX_SHOWN.listedRows)).slice(
+  const effects = effectsOf(model, await rawSampleOf(data, MAX_SHOWN.listedRows)).slice(
     0,
     MAX_SHOWN.listed,
   );
@@ -44,7 +45,7 @@ export async function columnSections(
   partnersOf: ((column: string) => string[]) | null,
 ): Promise<Section[]> {
   const encoding = model.encoding as Encoding;
-  const sample = await sampleOf(data, MAX_SHOWN.drawnRows);
+  const sample = await rawSampleOf(data, MAX_SHOWN.drawnRows);
   const drawn = new Set(
     encoding.columns.flatMap(({ name, type }) => (type === 'text' ? [] : name)),
   );
@@ -115,9 +116,8 @@ export function blockLabels(model: SupervisedModel): readonly (Label | undefined
   return hasBlocks ? model.labels.slice(0, MAX_SHOWN.classes) : [undefined];
 }
 
-async function sampleOf(data: TrainingData, size: number): Promise<SampledRow[]> {
-  const all = (data instanceof Dataset ? data : Dataset.from<unknown>(data)) as Dataset<unknown>;
-  const rows = await all.sample(Math.min(1, size / (await all.count()))).collect();
+async function rawSampleOf(data: TrainingData, size: number): Promise<SampledRow[]> {
+  const rows = await (await sampleOf(data, size)).collect();
   return rows
     .map((row) => {
       const features = featuresOf(row) as SampledRow['features'];

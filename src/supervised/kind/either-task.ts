@@ -3,6 +3,7 @@ import { SplashError } from '../../base/errors';
 import type { TrainingData } from '../../features/encode-table';
 import { nameKey } from '../../io/cells/names';
 import type { Kind } from '../../model/kind';
+import type { Scrutiny } from '../../model/presentation';
 import { Classifier } from '../model/classifier';
 import type { SupervisedModel } from '../model/supervised-model';
 import { CLASSIFICATION } from './classification';
@@ -13,15 +14,18 @@ import { classRemarks, taskOf } from './task';
 
 type Judging = Pick<
   Kind<SupervisedModel, TrainingData, SupervisedFlags>,
-  'evaluate' | 'baseline' | 'sections'
+  'evaluate' | 'scrutinize' | 'calibrate' | 'baseline' | 'sections'
 >;
 
 const judgingOf = (model: SupervisedModel): Judging =>
   (model instanceof Classifier ? CLASSIFICATION : REGRESSION) as Judging;
 
-export const EITHER_TASK: typeof SUPERVISED &
-  Judging &
-  Required<Pick<Kind<SupervisedModel, TrainingData, SupervisedFlags>, 'adjust' | 'remarks'>> = {
+interface EitherTask extends Judging {
+  adjust(model: SupervisedModel, flags: SupervisedFlags): void;
+  remarks(model: SupervisedModel, data: TrainingData, rows: number): string[];
+}
+
+export const EITHER_TASK: typeof SUPERVISED & EitherTask = {
   ...SUPERVISED,
   adjust(model, flags) {
     if (model instanceof Classifier) CLASSIFICATION.adjust?.(model, flags);
@@ -29,6 +33,8 @@ export const EITHER_TASK: typeof SUPERVISED &
   },
   remarks: (model, _data, rows) => (model instanceof Classifier ? classRemarks(model, rows) : []),
   evaluate: (model, data, flags) => judgingOf(model).evaluate(model, data, flags),
+  scrutinize: (model, data) => judgingOf(model).scrutinize?.(model, data) as Promise<Scrutiny>,
+  calibrate: async (model, held) => judgingOf(model).calibrate?.(model, held),
   baseline: (model, data) => judgingOf(model).baseline(model, data),
   sections: (model, data) => judgingOf(model).sections(model, data),
 };
@@ -55,6 +61,6 @@ export async function taskFor(
 }
 
 export function checkNoClassFlags(flags: SupervisedFlags): void {
-  const unused = (['classWeights', 'threshold'] as const).find((name) => name in flags);
+  const unused = (['classWeights', 'threshold', 'positive'] as const).find((name) => name in flags);
   if (unused) throw new SplashError(`a regression has no use for the option ${unused}`);
 }

@@ -55,10 +55,16 @@ export function evaluationOf(model: Classifier, sums: ClassifierSums): Classific
   const [negatives, positives] = sums.scores;
   const hasBoth = negatives.scores.length > 0 && positives.scores.length > 0;
   const known = sumOf(sums.actual);
+  const curves = hasBoth && BinaryClassificationMetrics.of(negatives, positives);
   return {
-    ...(hasBoth && { auc: BinaryClassificationMetrics.of(negatives, positives).areaUnderROC() }),
+    ...(curves && { auc: curves.areaUnderROC() }),
     accuracy: sumOf(sums.right) / (known + sumOf(unseen.values())),
     ...(model.hasProbabilities && { logLoss: sums.logLoss / known }),
+    ...(model.numClasses === 2 && {
+      precision: sums.right[1] / sums.predicted[1] || 0,
+      recall: sums.right[1] / sums.actual[1] || 0,
+    }),
+    ...(curves && { areaUnderPR: curves.areaUnderPR() }),
     ...(unseen.size > 0 && { unseenLabels: Object.fromEntries(unseen) }),
   };
 }

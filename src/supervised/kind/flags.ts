@@ -1,6 +1,15 @@
 import { check } from '../../base/checks';
-import { COUNT, JUDGING, READING, REG_FLAG, type Flag, type Invocation } from '../../model/flags';
+import {
+  COUNT,
+  FRACTION,
+  JUDGING,
+  READING,
+  REG_FLAG,
+  type Flag,
+  type Invocation,
+} from '../../model/flags';
 import type { DateOrder } from '../../io/cells/values';
+import type { Trainer } from '../../model/trainer';
 import type { ClassWeights } from '../training/class-weights';
 
 export interface SupervisedFlags extends Invocation {
@@ -9,6 +18,10 @@ export interface SupervisedFlags extends Invocation {
   numeric?: string[];
   dates?: string[];
   weight?: string;
+  time?: string;
+  group?: string;
+  positive?: string;
+  interval?: number;
   missing?: string[];
   notMissing?: string[];
   totals?: 'drop' | 'keep';
@@ -26,6 +39,11 @@ export const SUPERVISED_FLAGS: Flag[] = [
   { usage: '--numeric <COLUMN,…>', help: 'columns to use as numbers', value: 'list' },
   { usage: '--dates <COLUMN,…>', help: 'columns to use as dates', value: 'list' },
   { usage: '--weight <COLUMN>', help: "the column with each row's weight", commands: JUDGING },
+  { usage: '--time <COLUMN>', help: 'hold out the latest rows by this column' },
+  {
+    usage: '--group <COLUMN>',
+    help: "hold out whole groups by this column, such as a customer's id",
+  },
   { usage: '--missing <TEXT,…>', help: 'more texts that mean a missing value', value: 'list' },
   {
     usage: '--not-missing <TEXT,…>',
@@ -54,24 +72,41 @@ export const SUPERVISED_FLAGS: Flag[] = [
   },
 ];
 
-export const THRESHOLD_FLAG: Flag = {
+export const INTERVAL_FLAG: Flag = {
+  usage: '--interval <LEVEL>',
+  help: 'for a number, add the range that holds it for this part of the rows, such as 0.9',
+  value: FRACTION,
+  commands: ['predict'],
+};
+
+const THRESHOLD_FLAG: Flag = {
   usage: '--threshold <T>',
   help: 'the score above which a row is of the positive class',
   value: { rule: 'a number', holds: Number.isFinite },
   commands: READING,
 };
 
-export const CLASS_WEIGHTS_FLAG: Flag = {
+const CLASS_WEIGHTS_FLAG: Flag = {
   usage: '--class-weights <WEIGHTS>',
   help: 'balanced, or LABEL=WEIGHT,…',
   value: 'list',
 };
 
-/** Applies `--class-weights`. */
-export function withClassWeights<T extends { setClassWeights(weights: ClassWeights): T }>(
+export const CLASS_FLAGS: Flag[] = [
+  THRESHOLD_FLAG,
+  CLASS_WEIGHTS_FLAG,
+  {
+    usage: '--positive <LABEL>',
+    help: 'of two classes, the one that thresholds, curves and reasons speak of',
+  },
+];
+
+/** Applies `--class-weights` and `--positive`. */
+export function withClassFlags<T extends Trainer & { setClassWeights(weights: ClassWeights): T }>(
   trainer: T,
-  { classWeights }: SupervisedFlags,
+  { classWeights, positive }: SupervisedFlags,
 ): T {
+  trainer.withPositive(positive);
   return classWeights ? trainer.setClassWeights(classWeightsOf(classWeights)) : trainer;
 }
 

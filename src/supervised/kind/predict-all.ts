@@ -1,6 +1,6 @@
 // A model over whole data sets.
 import { SplashError } from '../../base/errors';
-import { toDataset, toExample, withContext, type Dataset } from '../../core';
+import { Dataset, toDataset, toExample, withContext } from '../../core';
 import { markPredicted } from '../../evaluation/predicted-pair';
 import { checkDecimalMark, encodeData } from '../../features/encode-table';
 import { isLabelled, isRawRow } from '../../features/encoding/raw-rows';
@@ -21,6 +21,13 @@ export async function vectorsOf(model: SupervisedModel, data: Data): Promise<Dat
 export async function scoreAll(model: SupervisedModel, data: Data): Promise<Scored[]> {
   const vectors = toDataset(await vectorsOf(model, data));
   return vectors.summarizeRows(withContext(model.scorer, scoreRows));
+}
+
+/** About so many of the rows, or all, computed once. */
+export async function sampleOf(data: Data, size: number): Promise<Dataset<unknown>> {
+  const all = data instanceof Dataset ? data : Dataset.from(data);
+  const count = await all.count();
+  return count > size ? all.sample(size / count).cache() : all;
 }
 
 export function predictAll(model: SupervisedModel, data: Dataset<unknown>): Dataset<unknown> {

@@ -1,5 +1,6 @@
 // One row of output for each row of the input, a piece of the input at a time.
 import { SplashError } from '../../base/errors';
+import { uniformAt } from '../../base/random';
 import type { Source } from '../../bytes/lines';
 import { Malformed, type Lines, type Scan } from '../../bytes/scan';
 import { engineOr, withContext } from '../../core';
@@ -13,20 +14,25 @@ import { readNumber } from '../../io/rows/read-number';
 import type { RowCells } from '../../io/rows/row';
 import { inWholeRows, scanRows } from '../../io/rows/scan-rows';
 import { openTable, type TableFile } from '../../io/table/table-file';
+import { spread } from '../../linalg/spread';
 import type { Vector } from '../../linalg/vector';
 import { delimitedOptions } from '../../model/flags';
 import { typeOfLabels } from '../../model/output';
 import type { AddRow, Column, PredictionOutput, Scanned } from '../../model/output';
 import { Classifier } from '../model/classifier';
+import { Regressor } from '../model/regressor';
 import type { SupervisedModel } from '../model/supervised-model';
+import { COMPARED_ROWS, driftOf } from '../trust/drift';
 import type { SupervisedFlags } from './flags';
 import { indexBaseOf, isLibSvm, openingFor } from './read-data';
-import { COMPARED_ROWS, tellOfUnseen } from './unseen';
+import { tellOfDrift } from './unseen';
 
 interface Predicting {
   model: SupervisedModel;
   /** How many columns explain each row. */
   reasons: number;
+  /** The level of a prediction interval, if one is wanted. */
+  interval: number | undefined;
 }
 
 interface TablePredicting extends Predicting {
@@ -36,11 +42,14 @@ interface TablePredicting extends Predicting {
   kept: number[];
 }
 
-/** The empty rows of a piece: all, those above its last row if it has one, and the first one's line. */
-interface Blanks extends Scan {
+/** What a piece had. Of its empty rows: all, those above its last row if it has one, and the first one's line. */
+interface PieceScan extends Scan {
   empty: number;
   skipped: number | undefined;
   firstEmpty: number;
+  /** Its number of rows, and some of them at random. */
+  rows: number;
+  sample: Row[];
 }
 
 export function predict(
@@ -49,9 +58,14 @@ export function predict(
   flags: SupervisedFlags,
   output: PredictionOutput,
 ): Promise<void> {
-  const { keep = [], explain = 0 } = flags;
+  const { keep = [], explain = 0, interval } = flags;
+  if (interval !== undefined) {
+    if (!(model instanceof Regressor))
+      throw new SplashError('the option interval is for a model of numbers');
+    model.quantileFor(interval);
+  }
   const reasons = Math.min(explain, model.encoding?.columns.length ?? model.numFeatures);
-  const job = { model, reasons };
+  const job = { model, reasons, interval };
   return withAnyFile(engineOr(flags.engine), path, openingFor(flags, model), (source) => {
     if (!isLibSvm(source, flags, model)) return predictTable(job, source, flags, output);
     if (keep.length === 0)
@@ -64,12 +78,12 @@ function hasProbabilities(model: SupervisedModel): model is Classifier {
   return model instanceof Classifier && model.hasProbabilities;
 }
 
-function columnsOf({ model, reasons }: Predicting): Column[] {
+function columnsOf({ model, reasons, interval }: Predicting): Column[] {
   const labels = hasProbabilities(model) ? model.labels : [];
   const type = model instanceof Classifier ? typeOfLabels(model.labels) : 'double';
   const places = Array.from({ length: reasons }, (_, i) => i + 1);
   return [
-    { name: 'prediction', type },
+    ...['prediction', ...(interval ? ['low', 'high'] : [])].map((name) => ({ name, type })),
     ...labels.map((label): Column => ({ name: `probability_${label}`, type: 'double' })),
     ...places.flatMap((place): Column[] => [
       { name: `column_${place}`, type: model.encoding ? 'string' : 'long' },
@@ -79,11 +93,12 @@ function columnsOf({ model, reasons }: Predicting): Column[] {
   ];
 }
 
-function cellsFor({ model, reasons }: Predicting, features: Vector | Row): unknown[] {
+function cellsFor({ model, reasons, interval }: Predicting, features: Vector | Row): unknown[] {
   try {
     const margins = model.margins(features);
     return [
       model.predictFrom(margins),
+      ...(interval ? Object.values((model as Regressor).predictInterval(features, interval)) : []),
       ...(hasProbabilities(model) ? model.probabilitiesFrom(margins) : []),
       ...reasonsFor(model, features, reasons),
     ];
@@ -134,31 +149,51 @@ async function predictTable(
     inWholeRows(source, layout),
     [...columns, ...columnsOf(job)],
     withContext(job, predictRows),
-    (scans) => tellOfBlanks(flags, source.path, scans),
+    (scans) => {
+      tellOfBlanks(flags, source.path, scans);
+      tellOfDrift(flags, source.path, driftOf(job.model, sampleAmong(scans)));
+    },
   );
-  const first: Row[] = [];
-  scanRows({ bytes: source.head, isFirst: true }, layout, (cells) => {
-    if (first.length < COMPARED_ROWS) first.push(filled({}, cells, job));
-  });
-  tellOfUnseen(flags, source.path, encoding, first);
 }
 
-export function predictRows(job: TablePredicting, piece: Lines, add: AddRow): Blanks {
+/** Each piece has a part of the sample by its rows. */
+function sampleAmong(scans: PieceScan[]): Row[] {
+  const most = scans.reduce((most, { rows }) => Math.max(most, rows), COMPARED_ROWS);
+  const all = scans.flatMap(({ rows, sample }) =>
+    spread(sample, Math.round((COMPARED_ROWS * rows) / most)),
+  );
+  return spread(all, COMPARED_ROWS);
+}
+
+export function predictRows(job: TablePredicting, piece: Lines, add: AddRow): PieceScan {
   const { layout, kept } = job;
-  const blanks: Omit<Blanks, keyof Scan> = { empty: 0, skipped: undefined, firstEmpty: 0 };
+  const found: Omit<PieceScan, keyof Scan> = {
+    empty: 0,
+    skipped: undefined,
+    firstEmpty: 0,
+    rows: 0,
+    sample: [],
+  };
   const { columns } = job.model.encoding as Encoding;
   const row = Object.fromEntries(columns.map(({ name }) => [name, '']));
   const all = layout.format === 'csv' ? { ...layout, withBlanks: true } : layout;
   const { lines, fault } = scanRows(piece, all, (cells) => {
     if (cells.isBlank) {
-      if (blanks.empty++ === 0) blanks.firstEmpty = cells.line;
+      if (found.empty++ === 0) found.firstEmpty = cells.line;
       return;
     }
-    blanks.skipped = blanks.empty;
+    found.skipped = found.empty;
     const own = kept.map((c) => (cells.isEmpty(c) ? '' : cells.paddedTextOf(c)));
     add([...own, ...cellsFor(job, filled(row, cells, job))]);
+    // Vitter's reservoir.
+    const place =
+      found.rows < COMPARED_ROWS
+        ? found.rows
+        : Math.floor((found.rows + 1) * uniformAt(0, found.rows));
+    if (place < COMPARED_ROWS) found.sample[place] = { ...row };
+    found.rows++;
   });
-  return { lines, fault, ...blanks };
+  return { lines, fault, ...found };
 }
 
 function filled(row: Record<string, Cell>, cells: RowCells, job: TablePredicting): Row {
@@ -174,7 +209,7 @@ function filled(row: Record<string, Cell>, cells: RowCells, job: TablePredicting
 }
 
 /** Empty rows at the end shift no prediction away from its row. */
-function tellOfBlanks({ tell }: SupervisedFlags, path: string, scans: Scanned<Blanks>[]): void {
+function tellOfBlanks({ tell }: SupervisedFlags, path: string, scans: Scanned<PieceScan>[]): void {
   let [empty, skipped, line] = [0, 0, 0];
   for (const scan of scans) {
     if (empty === 0) line = scan.linesBefore + scan.firstEmpty;

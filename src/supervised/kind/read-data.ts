@@ -14,8 +14,9 @@ import type { Table } from '../../io/table/table';
 import type { LabeledPoint } from '../../linalg/vector';
 import { delimitedOptions } from '../../model/flags';
 import type { SupervisedModel } from '../model/supervised-model';
+import { checkData } from '../trust/warnings';
 import type { SupervisedFlags } from './flags';
-import { COMPARED_ROWS, tellOfUnseen } from './unseen';
+import { tellOfDrift } from './unseen';
 
 export function readData(
   path: string,
@@ -29,7 +30,7 @@ export function readData(
     async (source): Promise<TrainingData> => {
       if (!isLibSvm(source, flags, model)) return readRows(source, flags, model);
       const unused = (
-        ['label', 'ignore', 'categorical', 'numeric', 'dates', 'weight'] as const
+        ['label', 'ignore', 'categorical', 'numeric', 'dates', 'weight', 'time', 'group'] as const
       ).find((name) => !model && flags[name] !== undefined);
       if (unused)
         throw new SplashError(
@@ -93,7 +94,8 @@ async function readRows(
       return { ...optionsLike(encoding, names, isAbsent ? undefined : weight), ...rows };
     }
     const types = { ignore, categorical, numeric, dates, dateOrder: flags.dateOrder };
-    if (label !== undefined) return { label, weight, missing, notMissing, ...types, ...rows };
+    const roles = { label, weight, time: flags.time, group: flags.group, positive: flags.positive };
+    if (label !== undefined) return { ...roles, missing, notMissing, ...types, ...rows };
     throw new SplashError(
       `say which column of ${source.path} to predict, with --label: ${names.slice(0, 30).map(show).join(', ')}`,
     );
@@ -110,8 +112,7 @@ async function readRows(
     adapt,
   );
   if (encoding) {
-    const first = (await table.take(COMPARED_ROWS)).map(({ features }) => features);
-    tellOfUnseen(flags, source.path, encoding, first);
+    tellOfDrift(flags, source.path, await checkData(model as SupervisedModel, table));
     return table;
   }
   for (const [type, use] of [

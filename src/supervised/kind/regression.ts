@@ -4,14 +4,27 @@ import type { TrainingData } from '../../features/encode-table';
 import type { Kind } from '../../model/kind';
 import type { Regressor } from '../model/regressor';
 import { forEachScored } from '../model/scorer';
+import { calibrateOn } from '../training/calibrate';
+import { regressionIntervals } from '../trust/margins-of-error';
 import { regressionMetrics } from './evaluate';
 import { scoreAll } from './predict-all';
 
 export const REGRESSION: Pick<
   Kind<Regressor, TrainingData>,
-  'evaluate' | 'baseline' | 'sections'
+  'evaluate' | 'scrutinize' | 'calibrate' | 'baseline' | 'sections'
 > = {
   evaluate: async (model, data) => ({ ...(await regressionMetrics(model, data)) }),
+
+  async scrutinize(model, data) {
+    const intervals = await regressionIntervals(model, data, {
+      ...(await regressionMetrics(model, data)),
+    });
+    return { intervals, notes: [], listings: [], facts: {} };
+  },
+
+  async calibrate(model, held) {
+    if (!model.calibration) await calibrateOn(model, held);
+  },
 
   async baseline(model, data) {
     const sums = noErrors();

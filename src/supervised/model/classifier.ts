@@ -23,6 +23,12 @@ export interface ClassificationEvaluation {
   auc?: number;
   /** The part of the rows whose prediction is right. */
   accuracy: number;
+  /** For two classes: the part of the rows predicted positive that are, or 0 if there are none. */
+  precision?: number;
+  /** For two classes: the part of the positive rows that are predicted so, or 0 if there are none. */
+  recall?: number;
+  /** The area under the curve of precision and recall, where there is an `auc`. */
+  areaUnderPR?: number;
   /** The mean of −ln of the true class's probability, if the model gives probabilities. */
   logLoss?: number;
   /**

@@ -33,10 +33,19 @@ export interface Explanation {
   contributions: Contribution[];
 }
 
+/** Something in the data that makes predictions, or a score, less trustworthy. */
+export interface DataWarning {
+  /** The column that it is about, if it is about one. */
+  column: string | null;
+  /** What was found, and what helps. */
+  message: string;
+}
+
 export type Data = Dataset<unknown> | readonly unknown[];
 
 export const SUPERVISED_BULK = new BulkMethods<{
   predictAll(model: SupervisedModel, data: Dataset<unknown>): Dataset<unknown>;
+  checkData(model: SupervisedModel, data: Data): Promise<DataWarning[]>;
 }>();
 
 /** A model that predicts a label from a row's margins. */
@@ -100,7 +109,16 @@ export abstract class SupervisedModel<Prediction extends Label = Label> extends 
     return this.scorer.marginsOf(this.vectorOf(features));
   }
 
-  private vectorOf(features: VectorLike | object): Vector {
+  /**
+   * How later rows differ from the training rows: a column in another unit, newly empty, with a category renamed, or
+   * past the end of a trend. Given the test part of a table's `split`, it tells what may flatter the score instead.
+   */
+  async check(rows: Dataset<unknown> | readonly object[]): Promise<DataWarning[]> {
+    return SUPERVISED_BULK.neededBy('check').checkData(this, rows);
+  }
+
+  /** @internal */
+  protected vectorOf(features: VectorLike | object): Vector {
     if (isDataset(features) || this.takesAsRows(features))
       throw new SplashError('this takes one row, but got many; call it for each, with map');
     const { encoding } = this;

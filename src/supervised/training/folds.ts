@@ -1,6 +1,6 @@
 // Folds that share one packed copy of the rows. A fold marks its held-out rows by a negative weight,
 // so a solver can leave them out, be judged on them, and at last go on with all rows.
-import { Random, keyOfSeed, subKey, uniformAt } from '../../base/random';
+import { Random, keyOfSeed } from '../../base/random';
 import { withContext, type ArenaRow, type Dataset } from '../../core';
 import type { PackedRows, PickedRows } from '../../linalg/packed-rows';
 import { sharedArray } from '../../linalg/typed-arrays';
@@ -12,32 +12,6 @@ export interface Folding {
   /** Whether labels are classes. Each part then gets its share of each, and training keeps one. */
   hasClasses: boolean;
   seed: number;
-}
-
-/** Folds that follow from a row's index alone, and so not from the partitions. */
-export interface RowFolds {
-  /** As in a `Folding`. */
-  parts: number;
-  used: number;
-  key: number;
-  /** If given, fold 0 is just the rows from this index on. */
-  lastFrom?: number;
-}
-
-/** Folds are held out until they have so many rows in all. From `manyRows` on, a fold is a tenth and not a fifth. */
-const ROW_FOLDS = { heldOutRows: 3000, manyRows: 50_000 };
-
-export function rowFoldsFor(rows: number, seed: number): RowFolds {
-  const parts = Math.max(2, Math.min(rows, rows < ROW_FOLDS.manyRows ? 5 : 10));
-  const used = Math.min(parts, Math.ceil((ROW_FOLDS.heldOutRows * parts) / rows));
-  return { parts, used, key: subKey(keyOfSeed(seed), 1) };
-}
-
-/** Each run of `parts` rows gives one row to each fold, from a random fold on. */
-export function foldOfRow({ parts, key, lastFrom }: Omit<RowFolds, 'used'>, index: number): number {
-  if (lastFrom !== undefined)
-    return index >= lastFrom ? 0 : 1 + foldOfRow({ parts: parts - 1, key }, index);
-  return (index + Math.floor(parts * uniformAt(key, Math.floor(index / parts)))) % parts;
 }
 
 /** In a layout's units, no ordinary row has a loss as large as this. */

@@ -3,6 +3,7 @@ import { SplashError, show } from '../../base/errors';
 import { sortLabels } from '../../base/labels';
 import { MAX_CLASSES } from '../../base/limits';
 import type { Label } from '../../core';
+import { categoryKey } from '../../io/cells/values';
 import type { PackedRows } from '../../linalg/packed-rows';
 import { sharedArray } from '../../linalg/typed-arrays';
 import type { Loss } from '../../loss/loss';
@@ -26,6 +27,18 @@ export function classesIn(
   return classes;
 }
 
+/** The classes, with the positive one last if one is named. */
+export function withPositiveLast(classes: Label[], positive: Label | undefined): Label[] {
+  if (positive === undefined) return classes;
+  const named = classes.find((label) => categoryKey(label) === categoryKey(positive));
+  if (named !== undefined && classes.length === 2)
+    return [...classes.filter((label) => label !== named), named];
+  const all = classes.slice(0, 5).map(show).join(', ') + (classes.length > 5 ? ', …' : '');
+  throw new SplashError(
+    `the option positive must name one of two classes, but got ${show(positive)}, and the classes are ${all}`,
+  );
+}
+
 export function checkNumericLabels(
   { classWeights, lowestLabel }: LabelSummary,
   { leastLabel = -Infinity }: Pick<Loss, 'leastLabel'>,
@@ -35,6 +48,12 @@ export function checkNumericLabels(
     throw new SplashError(
       `labels must be numbers here, got ${show(odd)}; to predict a class, train a logistic regression`,
     );
+  const largest = ([...classWeights.keys()] as number[]).reduce(
+    (a, b) => Math.max(a, Math.abs(b)),
+    0,
+  );
+  if (largest > 0 && largest < 1e-150)
+    throw new SplashError('the labels are too small to square; scale them to above 1e-150');
   const { row, label } = lowestLabel;
   if (label < leastLabel)
     throw new SplashError(

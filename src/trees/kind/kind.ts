@@ -8,8 +8,8 @@ import type { Kind } from '../../model/kind';
 import type { Bar } from '../../model/presentation';
 import { columnSections } from '../../supervised/kind/effects';
 import { EITHER_TASK, taskFor } from '../../supervised/kind/either-task';
-import { CLASS_WEIGHTS_FLAG, SUPERVISED_FLAGS, THRESHOLD_FLAG } from '../../supervised/kind/flags';
-import { withClassWeights, type SupervisedFlags } from '../../supervised/kind/flags';
+import { CLASS_FLAGS, INTERVAL_FLAG, SUPERVISED_FLAGS } from '../../supervised/kind/flags';
+import { withClassFlags, type SupervisedFlags } from '../../supervised/kind/flags';
 import { indexBaseOf } from '../../supervised/kind/read-data';
 import { listing } from '../../supervised/kind/task';
 import { readTreesModel, type TreesModel } from '../model/models';
@@ -26,6 +26,7 @@ interface TreeFlags extends MonotoneFlags {
   depth?: number;
   stepSize?: number;
   loss?: string;
+  out?: string;
 }
 
 export const MONOTONE_FLAGS: Flag[] = [
@@ -60,20 +61,15 @@ export const treesKind: Kind<TreesModel, TrainingData, TreeFlags> = {
   title: 'Boosted trees',
   runsAsPlanned: true,
   read: readTreesModel,
-  flags: [
-    ...SUPERVISED_FLAGS,
-    THRESHOLD_FLAG,
-    CLASS_WEIGHTS_FLAG,
-    ...MONOTONE_FLAGS,
-    ...TREE_FLAGS,
-  ],
+  flags: [...SUPERVISED_FLAGS, ...CLASS_FLAGS, INTERVAL_FLAG, ...MONOTONE_FLAGS, ...TREE_FLAGS],
 
   async trainer(flags, data) {
     const { depth, stepSize, loss, reg } = flags;
     const isClasses = await taskFor(flags, data, loss === undefined ? undefined : false);
     const trainer = isClasses
-      ? withClassWeights(new GBTClassifier(), flags)
+      ? withClassFlags(new GBTClassifier(), flags)
       : new GBTRegressor().setLoss(lossNamed(loss ?? 'squared'));
+    trainer.alwaysCalibrates = flags.out !== undefined;
     if (depth !== undefined) trainer.setMaxDepth(depth);
     if (stepSize !== undefined) trainer.setStepSize(stepSize);
     if (reg !== undefined) trainer.setRegParam(reg);

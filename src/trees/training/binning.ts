@@ -4,7 +4,7 @@ import type { LockstepThread } from '../../core';
 import type { Encoding } from '../../features/encoding/encoding';
 import { Cells } from '../../features/raw-cells';
 import { withRoom } from '../../linalg/typed-arrays';
-import { foldOfRow, type RowFolds } from '../../supervised/training/folds';
+import { foldReader, type RowFolds } from '../../supervised/training/row-folds';
 import { featureValue } from '../model/features';
 import { firstBinsOf, zeroBinOf, type BinnedFeature } from './bins';
 import type { TreeKernels } from './kernels/trees';
@@ -49,7 +49,7 @@ export class Binner {
     private readonly binning: Binning,
     rows: number,
   ) {
-    const { features } = binning;
+    const { features, tables } = binning;
     const firstBins = firstBinsOf(features);
     const bins = firstBins[features.length];
     this.described = thread.allocate(Int32Array, 8 * features.length);
@@ -80,19 +80,28 @@ export class Binner {
 
     let row = 0;
     for (const { rows, start, end, first } of thread.ranges) {
-      const cells = new Cells(binning.encoding, rows);
+      const [cells, foldOf] = [
+        new Cells(binning.encoding, rows),
+        foldReader(binning.folds, rows, first),
+      ];
       for (let r = start; r < end; r++) {
         cells.read(r);
-        this.store(row++, this.gather(cells, first + r));
+        this.store(
+          row++,
+          this.gather(cells, first + r, tables[tables[0].length > 0 ? foldOf(r) : 0]),
+        );
       }
     }
   }
 
   /** Lists the row's features with their values, and gives their number. */
-  private gather({ values: cells, indices, start, end }: Cells, index: number): number {
+  private gather(
+    { values: cells, indices, start, end }: Cells,
+    index: number,
+    table: Float32Array,
+  ): number {
     const { firsts, isValue, list, values } = this;
-    const { features, folds, tables } = this.binning;
-    const table = tables[tables[0].length > 0 ? foldOfRow(folds, index) : 0];
+    const { features } = this.binning;
     let count = 0;
     for (let k = start; k < end; k++) {
       const column = indices ? indices[k] : k - start;

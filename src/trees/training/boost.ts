@@ -4,7 +4,7 @@
 import { SplashError } from '../../base/errors';
 import { subKey } from '../../base/random';
 import type { LockstepThread, Summand } from '../../core';
-import { foldOfRow } from '../../supervised/training/folds';
+import { foldReader } from '../../supervised/training/row-folds';
 import { BinnedRows } from './binned-rows';
 import type { Binning } from './binning';
 import { differentiate, hasKernel, type RowState } from './derivatives';
@@ -17,6 +17,8 @@ export interface Boosting {
   binning: Binning;
   objective: Objective;
   plan: Plan;
+  /** The most iterations. */
+  iterations: number;
   /** The fold that is held out, or −1. */
   heldOut: number;
   /** Trees for each iteration, whose splits are kept and whose leaves are fitted again. */
@@ -43,7 +45,7 @@ export function* boost(
   thread: LockstepThread<Iteration>,
 ): Generator<Summand[], void, void> {
   const { objective, plan, heldOut, refitted } = settings;
-  const iterations = refitted?.length ?? plan.iterations;
+  const { iterations } = settings;
   const booster = new Booster(settings, thread);
   const { commits } = thread;
   for (const { trees } of commits) booster.apply(trees);
@@ -115,6 +117,7 @@ class Booster {
     const weights = (this.weights = floats(1));
     let at = 0;
     for (const { rows, start, end, first } of thread.ranges) {
+      const foldOf = foldReader(binning.folds, rows, first);
       for (let row = start; row < end; row++, at++) {
         const label =
           ((rows.labels as Float64Array)[row] - objective.labelShift) / objective.labelScale;
@@ -122,7 +125,7 @@ class Booster {
           ? Math.max(-FARTHEST_LABEL, Math.min(FARTHEST_LABEL, label))
           : label;
         weights[at] =
-          (foldOfRow(binning.folds, first + row) === heldOut ? -1 : 1) *
+          (heldOut >= 0 && foldOf(row) === heldOut ? -1 : 1) *
           (rows.weights ? rows.weights[row] : 1);
       }
     }

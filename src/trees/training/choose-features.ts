@@ -1,7 +1,6 @@
 // The features that the columns give, with their bins.
 import { hasCategories } from '../../features/encoding/columns';
 import { sumOf } from '../../linalg/sum';
-import { foldOfRow } from '../../supervised/training/folds';
 import { SPECIAL_SLOTS, featureValue, type Feature } from '../model/features';
 import { binsOf, sizeOf, type BinnedFeature } from './bins';
 import { storageOf } from './lanes';
@@ -25,7 +24,7 @@ export interface Columns {
 
 /** In the order of their columns. Those that tell most by themselves rank first, so that this order changes nothing. */
 export function chooseFeatures(sample: Sample, columns: Columns): BinnedFeature[] {
-  const { weights, indices } = sample;
+  const { weights, folds } = sample;
   const total = sumOf(weights);
   const ownWeights = weights.every((weight) => weight === 1) ? null : weights;
   const width = sample.columns.size;
@@ -33,12 +32,8 @@ export function chooseFeatures(sample: Sample, columns: Columns): BinnedFeature[
   const leastWeight =
     255 * width > MAX_TOTAL_BINS ? (values / MAX_TOTAL_BINS) * (total / weights.length) : 0;
   const leastRows = Math.min(MAX_LEAST_ROWS, Math.floor(width / 1000));
-  const rows = new Int32Array(indices.length).map((_, row) => row);
-  const { counting } = columns;
-  const tables =
-    counting.columns.length > 0
-      ? Array.from(indices, (index) => columns.tables[foldOfRow(counting.folds, index)])
-      : [];
+  const rows = new Int32Array(folds.length).map((_, row) => row);
+  const { counting, tables } = columns;
   const strengthOf = strengthMeter(sample, counting);
 
   const found = [...sample.columns].flatMap(([column, cells]) => {
@@ -51,7 +46,7 @@ export function chooseFeatures(sample: Sample, columns: Columns): BinnedFeature[
           const values = new Float64Array(rows.length);
           for (let k = 0; k < cells.rows.length; k++) values[cells.rows[k]] = cells.values[k];
           for (let row = 0; row < values.length; row++)
-            values[row] = featureValue(feature, values[row], tables[row]);
+            values[row] = featureValue(feature, values[row], tables[folds[row]]);
           own = withoutZeros(rows, values);
         }
         const bins = binsOf(own, ownWeights, total, leastWeight);

@@ -15,14 +15,13 @@ import { squared } from '../../loss/squared';
 import { Trainer } from '../../model/trainer';
 import { checkClassWeights, type ClassWeights } from '../../supervised/training/class-weights';
 import { FIT_ADVICE } from '../../supervised/training/rows';
-import type { Forest } from '../model/forest';
-import { GBTClassificationModel, GBTRegressionModel, type TreesModel } from '../model/models';
+import type { GBTClassificationModel, GBTRegressionModel, TreesModel } from '../model/models';
 import { MAX_DEPTH } from '../model/nodes';
-import { fitTrees } from './fit';
 import { checkMonotone, type Monotone } from './monotone';
 import type { TreeLoss } from './objective';
 import type { TreeSettings } from './plan';
-import { prepare, type Task } from './prepare';
+import type { Task } from './prepare';
+import { calibrateTrees, trainTrees } from './train';
 
 /**
  * What the two kinds of gradient-boosted trees share. By default they choose their step size, and their number by
@@ -30,6 +29,8 @@ import { prepare, type Task } from './prepare';
  */
 export abstract class GBTEstimator extends Trainer {
   private readonly own: Partial<TreeSettings> = {};
+  /** @internal Whether a given number of trees gets prediction intervals too, at the cost of more fits. */
+  alwaysCalibrates = false;
   /** @internal */
   protected readonly task: Task = { loss: null };
 
@@ -67,11 +68,14 @@ export abstract class GBTEstimator extends Trainer {
   /** @internal */
   protected async train(data: TrainingData, surplus: never[]): Promise<TreesModel> {
     checkNoSurplus('fit', surplus, FIT_ADVICE);
-    const { model } = await trainTrees(data, { ...this.task }, { ...this.common, ...this.own });
-    if (model.encoding?.columns.length !== 0) return model;
-    throw new SplashError(
-      'the table has only ids and free text, which trees cannot use; AutoML and train best read the words',
-    );
+    const [task, settings] = [{ ...this.task }, { ...this.common, ...this.own }];
+    const trained = await trainTrees(data, task, settings);
+    if (trained.model.encoding?.columns.length === 0)
+      throw new SplashError(
+        'the table has only ids and free text, which trees cannot use; AutoML and train best read the words',
+      );
+    await calibrateTrees(trained, task, settings, this.alwaysCalibrates);
+    return trained.model;
   }
 }
 
@@ -134,38 +138,5 @@ function checkLoss(loss: TreeLoss): TreeLoss {
       typeof quantile === 'number' && quantile > 0 && quantile < 1,
       'between 0 and 1',
     ),
-  };
-}
-
-/** The model, and after a search those that never saw each held-out fold. */
-export async function trainTrees(
-  data: TrainingData,
-  task: Task,
-  settings: TreeSettings,
-): Promise<{
-  model: TreesModel;
-  classFactors: number[] | null;
-  without(fold: number): TreesModel;
-}> {
-  const prepared = await prepare(data, task, settings);
-  const fit = await fitTrees(prepared, settings);
-  const { classes: labels, encoding, classFactors } = prepared;
-  const { loss } = task;
-  const name = typeof loss === 'string' ? loss : loss instanceof Gradient ? 'own' : 'quantile';
-  const chosen = {
-    ...fit.settings,
-    ...(loss && { loss: name }),
-    ...(name === 'quantile' && (loss as object)),
-  };
-  const modelOf = (forest: Forest): TreesModel => {
-    const model = labels
-      ? new GBTClassificationModel(forest, { labels })
-      : new GBTRegressionModel(forest, loss === 'poisson' ? 'log' : 'identity');
-    return model.fitted(fit.training, chosen).encodedBy(encoding, data);
-  };
-  return {
-    model: modelOf(fit.forest),
-    classFactors,
-    without: (fold) => modelOf(fit.without(fold)),
   };
 }

@@ -1,6 +1,7 @@
 // A fit of boosted trees. Given their number, it grows them on all rows. Otherwise it searches: it boosts with a
 // fold held out until that fold's loss stops falling, and then fits the leaves again on all rows. On few rows it
-// does so for several folds, and the model is their mean.
+// does so for several folds, and the model is their mean. With a time it grows new trees on all rows, since the
+// first ones have no split that tells the latest rows apart.
 import { asConstant } from '../../base/constant-data';
 import { keyOfSeed, subKey } from '../../base/random';
 import { runInLockstep, withContext } from '../../core';
@@ -22,7 +23,7 @@ export interface Fit {
   without(fold: number): Forest;
 }
 
-type Run = Pick<Boosting, 'heldOut' | 'refitted'>;
+type Run = Pick<Boosting, 'heldOut' | 'iterations' | 'refitted'>;
 
 export async function fitTrees(prepared: Prepared, settings: TreeSettings): Promise<Fit> {
   const { rows, summary, features, folds, objective } = prepared;
@@ -34,22 +35,27 @@ export async function fitTrees(prepared: Prepared, settings: TreeSettings): Prom
     longestStep: objective.longestStep,
   };
   const plan = planOf(settings, shape, rows.engine);
-  const hasValidation = folds.lastFrom !== undefined;
+  const hasValidation = folds.validationFrom !== undefined;
   const searches = hasValidation || settings.numIterations === undefined;
   const refits = searches && !hasValidation;
   const heldOut = searches ? [...Array(folds.used).keys()] : [-1];
   const runAll = runner(prepared, plan, settings, heldOut.length * (refits ? 2 : 1));
 
-  const first = await runAll(heldOut.map((fold) => ({ heldOut: fold, refitted: null })));
+  const first = await runAll(
+    heldOut.map((fold) => ({ heldOut: fold, iterations: plan.iterations, refitted: null })),
+  );
   const validationLosses = meanLosses(first, 'heldOutLoss');
   const best = searches
     ? validationLosses.indexOf(validationLosses.reduce((a, b) => Math.min(a, b)))
     : plan.iterations;
   const treesOf = (run: Iteration[]): Iteration['trees'][] =>
     run.slice(0, Math.min(best, run.length - 1)).map(({ trees }) => trees);
-  const last = refits
-    ? await runAll(first.map((run) => ({ heldOut: -1, refitted: asConstant(treesOf(run)) })))
-    : first;
+  const again = (trees: Iteration['trees'][]): Run => ({
+    heldOut: -1,
+    iterations: trees.length,
+    refitted: folds.isTime ? null : asConstant(trees),
+  });
+  const last = refits ? await runAll(first.map((run) => again(treesOf(run)))) : first;
 
   const forestOf = (runs: Iteration[][], ...left: number[]): Forest =>
     assemble(
@@ -115,17 +121,16 @@ function runner(
       threadsFor(settings, summary, rows.engine),
       Math.ceil(cores / runs.length),
     );
-    const boosted = ({ heldOut, refitted }: Run, r: number): Promise<Iteration[]> => {
+    const boosted = (run: Run, r: number): Promise<Iteration[]> => {
       const tables = Array.from({ length: folds.parts }, (_, own) =>
-        prepared.tablesWithout(own, heldOut),
+        prepared.tablesWithout(own, run.heldOut),
       );
       const key = subKey(keyOfSeed(seed), 2 + r);
       const context = {
         binning: asConstant({ encoding: prepared.encoding, features, folds, tables }),
         objective,
         plan,
-        heldOut,
-        refitted,
+        ...run,
         key,
       };
       let isFirst = true;

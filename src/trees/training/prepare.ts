@@ -1,7 +1,6 @@
 // From a user's data to all that boosting needs: coded rows, the objective, and the features with their bins.
 import { asConstant } from '../../base/constant-data';
 import { SplashError, show } from '../../base/errors';
-import { keyOfSeed } from '../../base/random';
 import type { Dataset, Label } from '../../core';
 import { unitWeight } from '../../features/auto/sampling';
 import { encodeRaw, type TrainingData } from '../../features/encode-table';
@@ -9,13 +8,9 @@ import { hasCategories } from '../../features/encoding/columns';
 import type { Encoding } from '../../features/encoding/encoding';
 import { poisson } from '../../loss/poisson';
 import { weightFactors, type CheckedClassWeights } from '../../supervised/training/class-weights';
-import { rowFoldsFor, type RowFolds } from '../../supervised/training/folds';
-import {
-  checkNotMeasured,
-  checkNumericLabels,
-  classesIn,
-  codingOf,
-} from '../../supervised/training/labels';
+import { rowFoldsOf, type RowFolds } from '../../supervised/training/row-folds';
+import { checkNotMeasured, checkNumericLabels, classesIn } from '../../supervised/training/labels';
+import { codingOf, withPositiveLast } from '../../supervised/training/labels';
 import { encoded, readLabelled } from '../../supervised/training/rows';
 import type { LabelSummary } from '../../supervised/training/summary';
 import { readValidation } from '../../supervised/training/validation';
@@ -55,13 +50,16 @@ const MAX_TARGETS = 8;
 export async function prepare(
   given: TrainingData,
   task: Task,
-  { seed, signal }: TreeSettings,
+  { seed, signal, positive }: TreeSettings,
 ): Promise<Prepared> {
   const { data, encoding } = await encodeRaw(given, signal);
   const { rows: read, summary } = await readLabelled(data, signal);
   const classes =
     task.loss === null
-      ? classesIn(summary, undefined, '; to predict a number, train a regression')
+      ? withPositiveLast(
+          classesIn(summary, undefined, '; to predict a number, train a regression'),
+          encoding?.positive ?? positive,
+        )
       : null;
   const limits = task.loss === 'poisson' ? poisson : {};
   if (classes === null) checkNumericLabels(summary, limits);
@@ -84,7 +82,11 @@ export async function prepare(
     factors: toMean && toMean.map((factor) => Math.fround(copies * factor)),
   };
   const training = encoded(read, coding).cache();
-  const sample = await sampleOf(training, encoding, summary, keyOfSeed(seed), signal);
+  const own = await rowFoldsOf(training, seed, signal);
+  const folds = task.validation
+    ? { ...own, parts: own.parts + 1, used: 1, validationFrom: summary.rows }
+    : own;
+  const sample = await sampleOf(training, encoding, summary, folds, signal);
   const totals =
     classes?.map(
       (label, k) => (summary.classWeights.get(label) as number) * (coding.factors?.[k] ?? 1),
@@ -96,10 +98,6 @@ export async function prepare(
       `there are labels too large to square, such as ${show(objective.scale)}; scale them to below 1e150`,
     );
 
-  const own = rowFoldsFor(summary.rows, seed);
-  const folds = task.validation
-    ? { ...own, parts: own.parts + 1, used: 1, lastFrom: summary.rows }
-    : own;
   const validation =
     task.validation &&
     (await readValidation(task.validation, encoding, coding, limits, signal, readLabelled));

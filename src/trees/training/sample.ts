@@ -1,10 +1,11 @@
 // Some rows, from which the bins and the loss's units are learnt. Which ones does not depend on the partitions.
-import { uniformAt } from '../../base/random';
+import { keyOfSeed, uniformAt } from '../../base/random';
 import { withContext, type Dataset } from '../../core';
 import type { Encoding } from '../../features/encoding/encoding';
 import { Cells } from '../../features/raw-cells';
 import { Runs, gatherRows } from '../../linalg/gather';
 import type { PackedRows } from '../../linalg/packed-rows';
+import { foldReader, type RowFolds } from '../../supervised/training/row-folds';
 import type { LabelSummary } from '../../supervised/training/summary';
 
 /** The sample has about so many values, or with many columns so many for each, up to a limit. */
@@ -13,8 +14,7 @@ const VALUES = { min: 2 ** 17, perColumn: 256, max: 2 ** 22 };
 const ROWS = { min: 10_000, part: 1 / 16, max: 200_000 };
 
 export interface Sample {
-  /** Each row's index among all rows. */
-  indices: Float64Array;
+  folds: Float64Array;
   labels: Float64Array;
   weights: Float64Array;
   /** For each column that has any: its values that are not 0, and the sampled rows that have them. */
@@ -30,13 +30,13 @@ export async function sampleOf(
   data: Dataset<unknown>,
   encoding: Encoding | null,
   { rows, numFeatures, storedValues }: LabelSummary,
-  key: number,
+  folds: RowFolds,
   signal: AbortSignal | undefined,
 ): Promise<Sample> {
   const perRow = storedValues / rows;
   const values = Math.max(VALUES.min, VALUES.perColumn * numFeatures, ROWS.part * storedValues);
   const wanted = Math.max(ROWS.min, Math.min(ROWS.max, Math.min(values, VALUES.max) / perRow));
-  const parts = await data.summarizeRows(withContext({ rate: wanted / rows, key }, sampleRows), {
+  const parts = await data.summarizeRows(withContext({ rate: wanted / rows, folds }, sampleRows), {
     signal,
     cost: 0.1,
   });
@@ -47,7 +47,7 @@ export async function sampleOf(
     return all;
   };
   return {
-    indices: joined(parts.map((part) => part.indices)),
+    folds: joined(parts.map((part) => part.folds)),
     labels: joined(drawn.map(({ labels }) => labels as Float64Array)),
     weights: joined(drawn.map(({ weights, count }) => weights ?? new Float64Array(count).fill(1))),
     columns: byColumn(drawn, encoding, numFeatures),
@@ -55,18 +55,19 @@ export async function sampleOf(
 }
 
 export function sampleRows(
-  { rate, key }: { rate: number; key: number },
+  { rate, folds }: { rate: number; folds: RowFolds },
   rows: PackedRows,
   first: number,
-): { rows: PackedRows; indices: number[] } {
+): { rows: PackedRows; folds: number[] } {
   const runs = new Runs(Math.ceil(rows.count / 2));
-  const indices: number[] = [];
+  const [key, foldOf] = [keyOfSeed(folds.seed), foldReader(folds, rows, first)];
+  const drawn: number[] = [];
   for (let row = 0; row < rows.count; row++) {
     if (uniformAt(key, first + row) >= rate) continue;
     runs.add(0, row, 1);
-    indices.push(first + row);
+    drawn.push(foldOf(row));
   }
-  return { rows: { ...gatherRows([rows], runs), schema: rows.schema }, indices };
+  return { rows: { ...gatherRows([rows], runs), schema: rows.schema }, folds: drawn };
 }
 
 function byColumn(drawn: PackedRows[], encoding: Encoding | null, size: number): Sample['columns'] {

@@ -1,13 +1,13 @@
 // A category becomes a number that trees can order: the mean label of its rows, drawn toward that of all
 // rows (Micci-Barreca, 2001). A training row gets the means of the folds that it is not in,
-// so that it never sees its own label.
+// so that it never sees its own label; with a time, those of the earlier folds.
 import { withContext, type Dataset } from '../../core';
 import type { Encoding } from '../../features/encoding/encoding';
 import { Cells } from '../../features/raw-cells';
 import { addScaled } from '../../linalg/dense';
 import type { PackedRows } from '../../linalg/packed-rows';
 import { sumOf } from '../../linalg/sum';
-import { foldOfRow, type RowFolds } from '../../supervised/training/folds';
+import { foldReader, type RowFolds } from '../../supervised/training/row-folds';
 import { slotOf } from '../model/features';
 
 /** Sums are of whole multiples of 1 / GRID, which makes them exact in any order. */
@@ -48,7 +48,7 @@ export async function sumByCategory(
 
 export function sumCategories(counting: Counting, rows: PackedRows, first: number): CategorySums {
   const { columns, classes, labelShift, labelScale, folds } = counting;
-  const cells = new Cells(counting.encoding, rows);
+  const [cells, foldOf] = [new Cells(counting.encoding, rows), foldReader(folds, rows, first)];
   const width = 1 + targetsOf(counting);
   const all = columns.map(({ slots }) => new Float64Array(slots * folds.parts * width));
   for (let row = 0; row < rows.count; row++) {
@@ -58,7 +58,7 @@ export function sumCategories(counting: Counting, rows: PackedRows, first: numbe
     const amount = classes
       ? 1
       : Math.max(-FARTHEST_LABEL, Math.min(FARTHEST_LABEL, (label - labelShift) / labelScale));
-    const fold = foldOfRow(folds, first + row);
+    const fold = foldOf(row);
     cells.read(row);
     for (let c = 0; c < columns.length; c++) {
       const at = (slotOf(cells.values[columns[c].column]) * folds.parts + fold) * width;
@@ -83,7 +83,7 @@ export function tablesWithout(
     const sumsOf = (k: number): Float64Array => {
       const sums = new Float64Array(slots);
       for (let fold = 0; fold < folds.parts; fold++) {
-        if (left.includes(fold)) continue;
+        if (folds.isTime ? fold <= Math.max(...left) : left.includes(fold)) continue;
         for (let slot = 0; slot < slots; slot++)
           sums[slot] += all[c][(slot * folds.parts + fold) * (1 + targets) + k] / GRID;
       }

@@ -1,5 +1,7 @@
-import { check, checkOptions } from '../base/checks';
+import { check, checkInteger, checkOptions, checkSeed } from '../base/checks';
+import { MAX_PARTITIONS } from '../base/limits';
 import { Dataset } from '../core';
+import { allCutsOf, orderIn, rowsIn } from '../io/table/row-order';
 import { sumOf } from '../linalg/sum';
 
 /** Settings of {@link crossValidate}. */
@@ -20,7 +22,10 @@ export interface CrossValidation<Metrics> {
   folds: Metrics[];
 }
 
-/** Fits the estimator once for each fold, on the other folds, and evaluates the model on that fold. */
+/**
+ * Fits the estimator once for each fold, on the other folds, and evaluates the model on that fold. A table's groups stay
+ * whole. One with a time is cut into one period more than there are folds, and each is predicted from those before it.
+ */
 export async function crossValidate<T, Metrics extends object>(
   estimator: {
     fit(
@@ -40,7 +45,7 @@ export async function crossValidate<T, Metrics extends object>(
   const source = data instanceof Dataset ? data : Dataset.from(data);
   const stored = await withoutWeightless(source);
   const folds: Metrics[] = [];
-  for (const [training, test] of stored.kFold(count, seed)) {
+  for (const [training, test] of await foldsOf(stored, count, seed)) {
     folds.push(await (await estimator.fit(training)).evaluate(test));
   }
   const mean: Record<string, number> = {};
@@ -53,6 +58,26 @@ export async function crossValidate<T, Metrics extends object>(
     standardDeviation[name] = Math.sqrt(squares / (count - 1));
   }
   return { mean: mean as Metrics, standardDeviation: standardDeviation as Metrics, folds };
+}
+
+async function foldsOf<T>(data: Dataset<T>, folds: number, seed: number): Promise<Dataset<T>[][]> {
+  const order = orderIn(data.schema);
+  if (order === null) return data.kFold(folds, seed);
+  const isTime = order.by === 'time';
+  const parts = checkInteger('folds', folds, 2, MAX_PARTITIONS) + Number(isTime);
+  const shares = Array.from({ length: parts - 1 }, (_, k) => (k + 1) / parts);
+  const edges = [-Infinity, ...(await allCutsOf(data, order, shares, checkSeed(seed))), Infinity];
+  return Array.from({ length: folds }, (_, fold) => {
+    const [low, high] = edges.slice(fold + Number(isTime));
+    const training = rowsIn(data, {
+      seed,
+      ranges: [
+        [-Infinity, low],
+        [isTime ? Infinity : high, Infinity],
+      ],
+    });
+    return [training, rowsIn(data, { seed, ranges: [[low, high]] })];
+  });
 }
 
 /** The rows, computed once. One of weight 0 is no row, and must not take a place in a fold. */

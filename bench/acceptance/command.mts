@@ -1,6 +1,7 @@
 // Real files through the command. The references are scikit-learn's.
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { dataFile } from '../data-sets.mjs';
 import { SPLASH_ML, workFile } from '../measure.mjs';
 import { figure } from '../report.mjs';
@@ -64,4 +65,21 @@ export async function tables(): Promise<void> {
       found.toFixed(4),
     );
   }
+}
+
+export async function scores(): Promise<void> {
+  const [training, test] = ['train', 'test'].map((part) =>
+    gunzipSync(readFileSync(dataFile(`large/hotel-${part}.csv.gz`))).toString(),
+  );
+  const path = workFile('hotel.csv');
+  writeFileSync(path, training + test.slice(test.indexOf('\n') + 1));
+  const held = (...flags: string[]): { test: { r2: number }; warnings: string[] } =>
+    JSON.parse(
+      train('best', path, '--label', 'avg_price_per_room', '--holdout', '0.2', ...flags).stdout,
+    );
+  const warns = held().warnings.some((warning) => /arrival_date.*--time/.test(warning));
+  figure('hotel, held out at random, warns of its dates', Number(warns), { atLeast: 1 });
+  figure('hotel, R² on its latest fifth', held('--time', 'arrival_date').test.r2, {
+    atLeast: 0.81,
+  });
 }

@@ -99,7 +99,7 @@ describe.concurrent('the command', () => {
       expect(rowsOf(await run(['predict', file(kind), data]))).toMatchObject(predictions);
       expect(
         JSON.parse((await run(['evaluate', file(kind), '-', '--json'], readFileSync(data))).stdout),
-      ).toEqual(metrics);
+      ).toMatchObject(metrics);
       if (kind === 'topics')
         expect(
           JSON.parse((await run(['topics', file(kind), '--top', '2', '--json'])).stdout),
@@ -124,7 +124,9 @@ describe.concurrent('the command', () => {
   test('prints a summary that repeats, and the rest to stderr', async () => {
     const args = ['train', 'logistic', CUSTOMERS, '--label', 'Churned', '--holdout', '0.25'];
     const [first, second] = await Promise.all([run(args), run(args)]);
-    expect(first.stdout).toMatch(/baseline.*\n +auc +0\.\d+ +0\.\d+ +0\.5\n.*support calls/s);
+    expect(first.stdout).toMatch(
+      /baseline.*\n +auc +0\.\d+ +0\.\d+ +0\.5 +0\.\d+ to 0\.\d+\n.*support calls/s,
+    );
     expect(first.stderr).toMatch(/"customer id" is left out/);
     expect([second.stdout, first.stderr.includes('\r')]).toEqual([first.stdout, false]);
   });

@@ -198,7 +198,15 @@ test('a label that training never met is named, counts as wrong, and is in no cu
   const model = await new LogisticRegression().fit(await load('train'));
   const test = await load('test');
   const { logLoss } = await model.evaluate(test.filter(({ label }) => label !== 'maybe'));
-  const expected = { auc: 1, accuracy: 0.5, logLoss, unseenLabels: { maybe: 2 } };
+  const expected = {
+    auc: 1,
+    accuracy: 0.5,
+    logLoss,
+    precision: 1 / 3,
+    recall: 1,
+    areaUnderPR: 1,
+    unseenLabels: { maybe: 2 },
+  };
   expect(await model.evaluate(test)).toEqual(expected);
 });
 

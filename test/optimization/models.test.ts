@@ -27,8 +27,16 @@ test('evaluate gives the metrics that apply', async () => {
   ];
   const logistic = await new LogisticRegressionModel([1], 0, { labels: [-1, 1] }).evaluate(rows);
   const logLoss = [1, 2, -1, 0.5].reduce((sum, z) => sum + Math.log1p(Math.exp(-z)) / 4, 0);
-  expect(logistic).toEqual({ auc: 0.75, accuracy: 0.75, logLoss: expect.closeTo(logLoss, 12) });
-  expect(await new SVMModel([1]).evaluate(rows)).toEqual({ auc: 0.75, accuracy: 0.75 });
+  // The precision-recall curve runs through (0, 1), (½, 1), (½, ½) and (1, ⅔).
+  const shared = {
+    auc: 0.75,
+    accuracy: 0.75,
+    precision: 2 / 3,
+    recall: 1,
+    areaUnderPR: expect.closeTo(19 / 24, 12),
+  };
+  expect(logistic).toEqual({ ...shared, logLoss: expect.closeTo(logLoss, 12) });
+  expect(await new SVMModel([1]).evaluate(rows)).toEqual(shared);
   expect(await new LinearRegressionModel([0]).evaluate(rows)).toEqual({ rmse: 1, r2: 0 });
   await expect(new SVMModel([1], 0, { labels: ['a', 'b'] }).evaluate(rows)).rejects.toThrow(
     /label -1/,

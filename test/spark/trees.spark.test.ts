@@ -41,6 +41,24 @@ test('so do those of a search, and the blend', async () => {
   expect(Buffer.from(await blend(spark)).equals(await blend(undefined))).toBe(true);
 });
 
+test.each([{}, { time: 'day' }, { group: 'shop' }])(
+  'splits, warnings and intervals are those of threads: %o',
+  async (options) => {
+    const leaky = rows.map((row) => ({ ...row, tax: row.y / 5 }));
+    const outcome = async (engine) => {
+      const [training, held] = (
+        await tableOf(leaky, { ...options, engine, partitions: 2 })
+      ).split();
+      const model = await new GBTRegressor().setStepSize(0.3).fit(training);
+      const warnings = await model.check(held);
+      return { count: await held.count(), warnings, interval: model.predictInterval(leaky[0]) };
+    };
+    const found = await outcome(spark);
+    expect(found).toEqual(await outcome(undefined));
+    expect(found.warnings.map(({ column }) => column)).toContain('tax');
+  },
+);
+
 test.each([
   ['Node process', /splash-executor\.js/],
   ['executor', /CoarseGrainedExecutorBackend/],

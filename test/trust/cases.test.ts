@@ -42,7 +42,7 @@ describe.concurrent.each(['auto', 'trees', 'best'])('train %s', (kind) => {
   test('the rare class is shown, and --positive governs the threshold', async () => {
     const { stdout, stderr } = await train(kind, 'fraud', 'status', '--holdout', '0.2');
     expect(stdout).toMatch(/precision \(fraud\)[^]*recall \(fraud\)/);
-    expect(stdout + stderr).toMatch(/--positive fraud/);
+    expect(stdout + stderr).toMatch(/name it in --positive/);
 
     const out = file(`fraud-${kind}.model`);
     await train(kind, 'fraud', 'status', '--positive', 'fraud', '--out', out);

@@ -196,9 +196,9 @@ test('the SVM is right on every draw of a heavy tail', async () => {
       return { followers, x: normal(), y: followers > 5 ? 'yes' : 'no' };
     });
     const table = await tableOf(rows);
-    expect((await (await new SVM().fit(table)).evaluate(table)).accuracy).toBeGreaterThanOrEqual(
-      0.99,
-    );
+    expect(
+      (await (await new SVM().setFitIntercept(true).fit(table)).evaluate(table)).accuracy,
+    ).toBeGreaterThanOrEqual(0.99);
   }
 });
 

@@ -123,8 +123,11 @@ export function converterOf(column: EncodedColumn, { missing, decimal }: Encodin
   const positions = new Map(
     hasCategories(column) ? column.categories.map((category, k) => [keyOf(category), k]) : [],
   );
+  // Most texts are spelt as in training, and need no key.
+  const known = new Map<unknown, number>();
   let amounts: Map<number, number> | undefined;
   return (value) => {
+    if (known.has(value)) return known.get(value) as number;
     let number = NaN;
     if (isCell(value)) {
       if (value === null || value === undefined || Number.isNaN(value)) return NaN;
@@ -136,6 +139,8 @@ export function converterOf(column: EncodedColumn, { missing, decimal }: Encodin
         return NaN;
       if (hasCategories(column)) {
         const position = positions.get(keyOf(value instanceof Date ? value.toJSON() : value));
+        if (position !== undefined && value === column.categories[position])
+          known.set(value, position);
         if (position !== undefined || typeof value !== 'number') return position ?? -1;
         return (amounts ??= amountsOf(column.categories, decimal)).get(value) ?? -1;
       }
@@ -188,7 +193,8 @@ export function encodeRow(encoding: Encoding, row: Readonly<Record<string, unkno
     return row[property];
   });
   const encoder = encoderOf(encoding);
-  const numbers = Float64Array.from(cells, (cell, c) => convert[c](cell));
+  const numbers = new Float64Array(cells.length);
+  for (let c = 0; c < cells.length; c++) numbers[c] = convert[c](cells[c]);
   const texts: string[] = [];
   for (const c of encoder.textColumns) texts[c] = Number.isNaN(numbers[c]) ? '' : String(cells[c]);
   const entries = { indices: [] as number[], values: [] as number[], used: 0 };

@@ -15,7 +15,7 @@ export default defineConfig(
         'error',
         {
           allow: [
-            '^(#assets/.*|acorn|commander|eslint-scope|ml-matrix|@stdlib/.*|@orama/.*|papaparse)$',
+            '^(#assets/.*|acorn|commander|eslint-scope|ml-matrix|@stdlib/.*|@orama/.*|papaparse|pbf)$',
           ],
         },
       ],

@@ -27,13 +27,15 @@ function write(file: string, text: string): void {
 rmSync('dist', { recursive: true, force: true });
 await compileKernels();
 
+/** Names stay, since closures are shipped as their text. */
+const compact = { minifyWhitespace: true, minifySyntax: true, lineLimit: 500 };
+
 // What the library needs at run time beside its code is in modules too, which bundlers can follow.
 const workerCode = (plugin: Plugin): Promise<string> =>
   bundle({
     stdin: { contents: "import { serve } from './src/worker'; serve();", resolveDir: '.' },
     format: 'iife',
-    minifyWhitespace: true,
-    lineLimit: 500,
+    ...compact,
     external: ['#assets/*'],
     plugins: [plugin, withoutOtherPackages],
   });
@@ -98,6 +100,7 @@ write('spark/index.d.mts', "export * from './index.js';");
 await bundle({
   entryPoints: ['src/spark-executor.ts'],
   outfile: 'dist/spark/splash-executor.js',
+  ...compact,
   external: ['#assets/*'],
   plugins: [packagesAsStrings, withoutOtherPackages],
 });
@@ -119,6 +122,7 @@ for (const platform of ['node', 'browser'] as const) {
     outExtension: { '.js': '.mjs' },
     format: 'esm',
     splitting: true,
+    ...compact,
     platform,
     plugins: platform === 'node' ? [imported] : [imported, webPlatform],
   });

@@ -1,8 +1,10 @@
 // From a dropped table to a model, with nothing but the package's public names.
-import { AutoML, loadTable, renderReport } from 'splash-ml';
-import type { ModelsByKind, Table, TableRow } from 'splash-ml';
-import { byId, editedCells, rounded, say, showColumns, showNotes, showReasons } from './view.mjs';
-import { showReport, showRow, showTraining } from './view.mjs';
+import { AutoML, renderReport } from 'splash-ml';
+import { optionsOf, type Choice } from './choices.mjs';
+import { byId, rounded, say } from './dom.mjs';
+import { NoTable, checkTarget, holdsAmounts, openTable, type Opened } from './reading.mjs';
+import { Trial } from './trial.mjs';
+import { showChosen, showColumns, showMessages, showReport, showTraining } from './view.mjs';
 
 /** The server puts the sample's text here, since the page may fetch nothing. */
 declare const SAMPLE: string;
@@ -11,132 +13,115 @@ const ROWS_AT_HAND = 500;
 const label = byId<HTMLSelectElement>('label');
 const task = byId<HTMLSelectElement>('task');
 
-let opened: { file: File; table: Table; firstRows: TableRow[] };
-let trained: {
-  model: ModelsByKind['blend'];
-  target: string;
-  heldOut: TableRow[];
-  shown: number;
-};
+/** The last table that was given, and how the user has chosen to read it. */
+let source: { file: File; choices: Choice[] };
+let opened: Opened;
+/** It stays until another model is trained. */
+let trial: Trial;
+let [isTraining, isUnsaved] = [false, false];
 let running = new AbortController();
 
 /** Runs a step in place of the one that is running, and shows its error if it has one. */
 async function run(step: (signal: AbortSignal) => Promise<void>): Promise<void> {
   running.abort();
   const { signal } = (running = new AbortController());
-  say('error', '');
+  showMessages('error', [], addChoice);
   say('status', '');
-  byId('result').hidden = true;
-  showTraining(false);
+  showTraining((isTraining = step === train));
   try {
     await step(signal);
   } catch (error) {
     if (signal.aborted) return;
     say('status', '');
-    say('error', (error as Error).message);
+    showMessages('error', [(error as Error).message], addChoice);
   }
-  if (!signal.aborted) showTraining(false);
+  if (!signal.aborted) showTraining((isTraining = false));
 }
 
-async function open(file: File, signal: AbortSignal): Promise<void> {
-  byId('choose').inert = true;
+/** What is no table changes nothing. */
+async function open(file: File, choices: Choice[], signal: AbortSignal): Promise<void> {
+  say('status', 'Reading…');
+  const found = await openTable(file, optionsOf(choices), signal).catch((error: Error) => error);
+  signal.throwIfAborted();
+  if (found instanceof NoTable) throw found;
+  if (file !== source?.file) showColumns([]);
+  source = { file, choices };
   say('file-name', file.name);
-  say('file-size', 'Reading…');
-  showColumns([]);
-  showNotes([]);
-  try {
-    const table = await loadTable(file, { signal, onNote: () => {} });
-    const [rows, firstRows] = [await table.count(), await table.take(ROWS_AT_HAND)];
-    signal.throwIfAborted();
-    opened = { file, table, firstRows };
-    say('file-size', `${rounded(rows)} rows, ${table.columns.length} columns`);
-    showColumns(table.columns);
-    showNotes(table.notes);
-    guessTask();
-    byId('choose').inert = false;
-  } catch (error) {
-    if (!signal.aborted) say('file-size', 'Could not be read');
-    throw error;
+  showChosen(choices, (undone) =>
+    choose(
+      file,
+      choices.filter((choice) => choice !== undone),
+    ),
+  );
+  byId('choose').inert = true;
+  if (found instanceof Error) {
+    say('file-size', 'Could not be read');
+    showMessages('notes', [], addChoice);
+    throw found;
   }
+  const { table, count } = (opened = found);
+  say('file-size', `${rounded(count)} rows, ${table.columns.length} columns`);
+  showColumns(table.columns);
+  showMessages('notes', table.notes, addChoice);
+  await guessTask();
+  say('status', '');
+  byId('choose').inert = false;
 }
 
-function guessTask(): void {
-  const cells = opened.firstRows.map(({ features }) => features[label.value]);
-  const values = new Set(cells.filter((cell) => cell !== null));
-  const isNumber = opened.table.columns[label.selectedIndex].type === 'number';
-  task.value = isNumber && values.size > 2 ? 'number' : 'classes';
+function choose(file: File | undefined, choices: Choice[] = []): void {
+  if (file) void run((signal) => open(file, choices, signal));
+}
+
+function addChoice(choice: Choice): void {
+  choose(source.file, [...source.choices, choice]);
+}
+
+async function guessTask(): Promise<void> {
+  const name = label.value;
+  const isNumber = await holdsAmounts(opened, name);
+  if (name === label.value) task.value = isNumber ? 'number' : 'classes';
 }
 
 async function train(signal: AbortSignal): Promise<void> {
-  const [start, target] = [performance.now(), label.value];
-  showTraining(true);
+  const [start, target, isNumber] = [performance.now(), label.value, task.value === 'number'];
+  checkTarget(opened, target, isNumber);
   say('status', 'Learning the columns…');
-  const table = await loadTable(opened.file, { label: target, signal, onNote: () => {} });
-  showNotes(table.notes);
-  const [training, test] = table.randomSplit([0.8, 0.2], 1);
-  const trainer = new AutoML().setTask(task.value === 'number' ? 'regression' : 'classification');
-  trainer.setSignal(signal);
-  trainer.onProgress(({ iteration, loss }) =>
-    say('status', `Iteration ${iteration}, loss ${rounded(loss)}`),
-  );
-  const model = await trainer.fit(training);
+  const table = await opened.reread({ label: target, signal });
+  const [training, test] = table.split(0.2, 1);
+  const model = await new AutoML()
+    .setTask(isNumber ? 'regression' : 'classification')
+    .setSignal(signal)
+    .onProgress(({ iteration, loss }) =>
+      say('status', `Iteration ${iteration}, loss ${rounded(loss)}`),
+    )
+    .fit(training);
   const seconds = ((performance.now() - start) / 1000).toFixed(1);
   const report = await renderReport(model, test, {
     title: `How well it predicts ${target}`,
-    note: 'On a fifth of the rows, which were kept out of training.',
+    note: `On a fifth of the rows of ${source.file.name}, which were kept out of training.`,
   });
-  const [rows, heldOut] = [await training.count(), await test.take(ROWS_AT_HAND)];
+  const [rows, heldOut, warnings] = [
+    await training.count(),
+    await test.take(ROWS_AT_HAND),
+    await model.check(test),
+  ];
   signal.throwIfAborted();
-  trained = { model, target, heldOut, shown: -1 };
+  showMessages('notes', [...warnings.map(({ message }) => message), ...table.notes], addChoice);
   say('status', `Trained on ${rounded(rows)} rows in ${seconds} s.`);
+  [trial, isUnsaved] = [new Trial(model, table.columns, heldOut, opened.sample), true];
   byId('result').hidden = false;
-  showReport(report);
-  nextRow();
+  showReport(report, takeDrops);
+  trial.nextRow();
 }
 
-function nextRow(): void {
-  const { model, heldOut } = trained;
-  trained.shown = (trained.shown + 1) % heldOut.length;
-  const { features } = heldOut[trained.shown];
-  const used = new Set(model.explain(features).contributions.map(({ column }) => column));
-  const names = Object.keys(features).filter((name) => used.has(name));
-  showRow(
-    features,
-    names,
-    heldOut.map((row) => row.features),
-  );
-  predict();
-}
-
-function predict(): void {
-  const { model, target, heldOut, shown } = trained;
-  const edited = editedCells();
-  const row = { ...heldOut[shown].features, ...edited };
-  const truth = Object.keys(edited).length > 0 ? '' : ` The file says ${heldOut[shown].label}.`;
-  try {
-    if (model.task === 'regression') {
-      const { base, contributions } = model.explain(row);
-      say('prediction', `${target}: ${rounded(model.predict(row))}`);
-      const isLog = model.link === 'log';
-      const unit = isLog ? ' The bars add to its logarithm.' : '';
-      say('detail', `A typical row has ${rounded(isLog ? Math.exp(base) : base)}.${unit}${truth}`);
-      showReasons(contributions);
-    } else {
-      const predicted = model.predict(row);
-      const percent = Math.round(100 * Math.max(...model.predictProbabilities(row)));
-      say('prediction', `${target}: ${predicted}, ${percent}% likely`);
-      say('detail', `Blue speaks for it, and orange against.${truth}`);
-      showReasons(model.explain(row, predicted).contributions);
-    }
-  } catch (error) {
-    say('prediction', '');
-    say('detail', (error as Error).message);
-    showReasons([]);
-  }
-}
-
-function choose(file: File | undefined): void {
-  if (file) void run((signal) => open(file, signal));
+function takeDrops(target: Document): void {
+  const dragging = (is: boolean) => (event: DragEvent) => {
+    event.preventDefault();
+    document.body.classList.toggle('dragging', is);
+    if (event.type === 'drop') choose(event.dataTransfer?.files[0]);
+  };
+  target.ondragover = dragging(true);
+  target.ondragleave = target.ondrop = dragging(false);
 }
 
 const cores = navigator.hardwareConcurrency;
@@ -147,27 +132,20 @@ picker.onchange = () => {
   choose(picker.files?.[0]);
   picker.value = '';
 };
-document.ondragover = (event) => {
-  event.preventDefault();
-  document.body.classList.add('dragging');
-};
-document.ondragleave = () => document.body.classList.remove('dragging');
-document.ondrop = (event) => {
-  event.preventDefault();
-  document.body.classList.remove('dragging');
-  choose(event.dataTransfer?.files[0]);
-};
+takeDrops(document);
 label.onchange = guessTask;
 byId('sample').onclick = () => choose(new File([SAMPLE], 'customers.csv'));
 byId('settings').onsubmit = (event) => {
   event.preventDefault();
-  void run(train);
+  if (!isTraining) void run(train);
 };
 byId('stop').onclick = () => run(async () => say('status', 'Stopped.'));
-byId('row').oninput = ({ target }) => {
-  (target as HTMLInputElement).dataset.edited = 'yes';
-  predict();
-};
 byId('row').onsubmit = (event) => event.preventDefault();
-byId('next').onclick = nextRow;
-byId('download').onclick = () => trained.model.save('model.safetensors');
+byId('next').onclick = () => trial.nextRow();
+byId('download').onclick = async () => {
+  await trial.model.save('model.safetensors');
+  isUnsaved = false;
+};
+addEventListener('beforeunload', (event) => {
+  if (isTraining || isUnsaved) event.preventDefault();
+});

@@ -1,36 +1,16 @@
-// What the page shows. Every text from a file goes in as a text node, never as markup.
-import type { ColumnInfo, Explanation, Row } from 'splash-ml';
+// What the page shows of a file and of its training.
+import type { ColumnInfo } from 'splash-ml';
+import { explained, type Choice } from './choices.mjs';
+import { byId, element } from './dom.mjs';
 
 const MOST_COLUMNS = 200;
-const MOST_REASONS = 6;
 
-export function byId<E extends HTMLElement = HTMLElement>(id: string): E {
-  return document.getElementById(id) as E;
-}
-
-function element<Tag extends keyof HTMLElementTagNameMap>(
-  tag: Tag,
-  properties: Partial<HTMLElementTagNameMap[Tag]>,
-  ...children: (Node | string)[]
-): HTMLElementTagNameMap[Tag] {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
-
-export function say(id: string, text: string): void {
-  byId(id).textContent = text;
-}
-
-export function rounded(value: number): string {
-  const digits =
-    Math.abs(value) < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 };
-  return value.toLocaleString('en', digits);
-}
-
+/** The column that was picked stays so, if it is still there. */
 export function showColumns(columns: readonly ColumnInfo[]): void {
-  byId('label').replaceChildren(...columns.map(({ name }) => new Option(name, name)));
-  byId<HTMLSelectElement>('label').selectedIndex = columns.length - 1;
+  const label = byId<HTMLSelectElement>('label');
+  const picked = columns.findIndex(({ name }) => name === label.value);
+  label.replaceChildren(...columns.map(({ name }) => new Option(name, name)));
+  label.selectedIndex = picked < 0 ? columns.length - 1 : picked;
   byId('columns').replaceChildren(
     ...columns
       .slice(0, MOST_COLUMNS)
@@ -40,63 +20,59 @@ export function showColumns(columns: readonly ColumnInfo[]): void {
   );
 }
 
-/** Without their advice, which is for programs. */
-export function showNotes(notes: readonly string[]): void {
-  const facts = notes.map((note) => note.replace(/; to overrule,.*/, '.'));
-  byId('notes').replaceChildren(...facts.map((note) => element('li', {}, note)));
+function buttonOf(text: string, onclick: () => void): HTMLElement {
+  return element('button', { className: 'link', onclick }, text);
 }
 
-export function showTraining(isTraining: boolean): void {
-  byId('train').hidden = isTraining;
-  byId('stop').hidden = byId('progress').hidden = !isTraining;
-}
-
-/** A box for each column, which suggests the texts that the other rows have there. */
-export function showRow(row: Row, names: string[], others: Row[]): void {
-  const boxes = names.slice(0, MOST_COLUMNS).map((name, c) => {
-    const input = element('input', { name, value: textOf(row[name]), autocomplete: 'off' });
-    const texts = new Set(others.map((other) => other[name]).filter((v) => typeof v === 'string'));
-    const list = element('datalist', { id: `texts-${c}` }, ...[...texts].map((v) => new Option(v)));
-    input.setAttribute('list', list.id);
-    return element('label', {}, name, input, list);
+/** Each with a button for each choice that it names. */
+export function showMessages(
+  id: 'error' | 'notes',
+  messages: readonly string[],
+  choose: (choice: Choice) => void,
+): void {
+  const names = [...byId<HTMLSelectElement>('label').options].map(({ value }) => value);
+  const items = messages.map((message) => {
+    const { text, choices } = explained(message, names);
+    return element(
+      'li',
+      {},
+      text,
+      ...choices.map((choice) => buttonOf(choice.title, () => choose(choice))),
+    );
   });
-  byId('row').replaceChildren(...boxes);
+  byId(id).replaceChildren(...items);
 }
 
-function textOf(cell: Row[string]): string {
-  return cell instanceof Date ? cell.toISOString().replace('T00:00:00.000Z', '') : `${cell ?? ''}`;
-}
-
-/** The cells that the user has changed. */
-export function editedCells(): Row {
-  const inputs = [...document.querySelectorAll<HTMLInputElement>('#row input')];
-  return Object.fromEntries(
-    inputs.filter((input) => input.dataset.edited).map(({ name, value }) => [name, value]),
+export function showChosen(choices: readonly Choice[], undo: (choice: Choice) => void): void {
+  byId('chosen').replaceChildren(
+    ...choices.map((choice) =>
+      element(
+        'li',
+        {},
+        `${choice.title}.`,
+        buttonOf('Undo', () => undo(choice)),
+      ),
+    ),
   );
 }
 
-export function showReasons(contributions: Explanation['contributions']): void {
-  const strongest = Math.abs(contributions[0]?.contribution) || 1;
-  const cells = contributions.slice(0, MOST_REASONS).flatMap(({ column, contribution }) => {
-    const bar = element('i', { className: contribution < 0 ? 'against' : '' });
-    bar.style.width = `${(50 * Math.abs(contribution)) / strongest}%`;
-    const amount = contribution.toLocaleString('en', {
-      maximumSignificantDigits: 2,
-      signDisplay: 'exceptZero',
-    });
-    return [element('span', {}, column), bar, element('span', {}, amount)];
-  });
-  byId('reasons').replaceChildren(...cells);
+/** Train stays where it is, so that it keeps the focus and a second click does not land on Stop. */
+export function showTraining(isTraining: boolean): void {
+  byId('train').ariaDisabled = `${isTraining}`;
+  if (!isTraining && document.activeElement === byId('stop')) byId('train').focus();
+  byId('stop').hidden = byId('progress').hidden = !isTraining;
 }
 
 /** The frame grows with the report, so that the page has one scroll bar. */
-export function showReport(html: string): void {
+export function showReport(html: string, onLoad: (report: Document) => void): void {
   const frame = byId<HTMLIFrameElement>('report');
   frame.onload = () => {
-    const body = frame.contentDocument?.body;
-    if (!body) return;
+    const report = frame.contentDocument;
+    if (!report) return;
+    const { body } = report;
     body.style.padding = '24px 16px';
     new ResizeObserver(() => (frame.style.height = `${body.offsetHeight + 1}px`)).observe(body);
+    onLoad(report);
   };
   frame.srcdoc = html;
 }

@@ -10,10 +10,13 @@ import {
   SUPERVISED_FLAGS,
   withClassFlags,
 } from '../supervised/kind/flags';
+import { onnxOf } from '../supervised/kind/onnx';
 import { REG_FLAG } from '../model/flags';
 import { MONOTONE_FLAGS, monotoneOf, type MonotoneFlags } from '../trees/kind/kind';
 import { AutoML } from './automl';
+import type { Blend } from './model/blend';
 import { readBlend, type BlendModel } from './model/models';
+import { blendMargins } from './onnx';
 
 export const blendKind: Kind<BlendModel, TrainingData, MonotoneFlags> = {
   ...EITHER_TASK,
@@ -21,6 +24,12 @@ export const blendKind: Kind<BlendModel, TrainingData, MonotoneFlags> = {
   title: 'Best model',
   runsAsPlanned: true,
   read: readBlend,
+  toOnnx: (model) =>
+    onnxOf(
+      model,
+      (graph, source) => blendMargins(graph, model.scorer as Blend, source),
+      'link' in model && model.link === 'log',
+    ),
   flags: [
     ...SUPERVISED_FLAGS.filter((flag) => flag !== REG_FLAG),
     ...CLASS_FLAGS,

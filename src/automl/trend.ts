@@ -2,7 +2,8 @@
 // time, and the latest rows, which were held out, went on that way, the blend goes on that way too.
 import type { Dataset } from '../core';
 import type { NumberColumn } from '../features/encoding/columns';
-import { converterOf, type Encoding } from '../features/encoding/encoding';
+import { converterOf } from '../features/encoding/converter';
+import { type Encoding } from '../features/encoding/encoding';
 import type { TableRow } from '../io/table/table';
 import { spread } from '../linalg/spread';
 import { sumOf } from '../linalg/sum';

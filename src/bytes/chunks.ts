@@ -7,9 +7,11 @@ import { encodeUtf8 } from '../platform/text';
 import { hexOf, joinBytes } from './arrays';
 
 /** Enough of a file's start to tell its kind. */
-const SIGNATURE_BYTES = 8;
+const SIGNATURE_BYTES = 16;
 
 const UNPACK = 'unpack it, or compress it with gzip';
+const QUERY = 'export a table as CSV, or give the rows of a query to fromRecords';
+const CONVERT = 'save it as Parquet or CSV';
 const AS_TABLE =
   'is read only as a table, ratings or documents, from a local file that is no pipe and not in gzip';
 const OTHER_FORMATS: [signature: RegExp, what: string][] = [
@@ -20,6 +22,23 @@ const OTHER_FORMATS: [signature: RegExp, what: string][] = [
   [/^d0cf11e0/, 'an .xls workbook, or one with a password; save it as .xlsx or CSV, with none'],
   [/^5041523115/, `a Parquet file, which ${AS_TABLE}`],
   [/^255044462d/, 'a PDF document; export its content as text or CSV'],
+  [/^(4152524f573100|ffffffff)/, `an Arrow file, which ${AS_TABLE}`],
+  [/^(377abcaf271c|526172211a07)/, `a 7z or RAR archive; ${UNPACK}`],
+  [/^89504e47/, 'a PNG picture, and no table or text'],
+  [/^ffd8ff/, 'a JPEG picture, and no table or text'],
+  [/^(474946383[79]61|52494646.{8}57454250)/, 'a GIF or WebP picture, and no table or text'],
+  [/^53514c69746520666f726d6174203300/, `a SQLite database; ${QUERY}`],
+  [/^.{16}4455434b(..)*00/, `a DuckDB database; ${QUERY}`],
+  [/^4f5243(..)*0[0-8]/, `an ORC file; ${CONVERT}`],
+  [/^4f626a01/, `an Avro file; ${CONVERT}`],
+  [/^894844460d0a/, `an HDF5 file; ${CONVERT}`],
+  [/^(934e554d5059|80(0[23]|0[45]95))/, `a file of NumPy's or a pickle; ${CONVERT}`],
+  [/^(52445[0-9a]3[23]0a)?580a0000/, `a file of R's; ${CONVERT}`],
+  [
+    /^(3c73746174615f6474613e|24464c3[23]40|0{24}c2ea8160|46454131..?00)/,
+    `a file of Stata, SPSS, SAS or Feather 1; ${CONVERT}`,
+  ],
+  [/^.{8}000000007b22/, 'a saved model, and no table or text'],
 ];
 
 export async function* readChunks(path: string): AsyncGenerator<Uint8Array> {

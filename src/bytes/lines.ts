@@ -58,7 +58,12 @@ export interface Source extends Part {
   /** Whether `pieces` may be called only once. */
   isPipe?: boolean;
   /** Present if the lines were written from rows of typed cells. */
-  typed?: { hasNames: boolean; types?: CellType[] };
+  typed?: {
+    hasNames: boolean;
+    types?: CellType[];
+    /** By column, for times and durations: how many of the file's own units make a second. */
+    perSecond?: (number | undefined)[];
+  };
   /** The guesses that were made in opening it, in words. */
   notes?: string[];
   /** Its first lines. */

@@ -5,6 +5,7 @@ import { forEachPiece, type Lines, type Scan } from '../bytes/scan';
 import type { ArenaRow, Dataset } from '../core';
 import { FORMULA } from '../model/output';
 import type { Column, PredictionOutput, RowMaker, Scanned, Scanner } from '../model/output';
+import { printable, writeOut } from './output';
 
 /** Rows on their way to stdout. The input is read no faster than they are taken. */
 export class CsvOutput implements PredictionOutput {
@@ -47,6 +48,7 @@ export class CsvOutput implements PredictionOutput {
       newline: '\n',
       escapeFormulae: FORMULA,
     });
-    if (!process.stdout.write(`${text}\n`)) await once(process.stdout, 'drain');
+    if (!writeOut(`${process.stdout.isTTY ? printable(text) : text}\n`))
+      await once(process.stdout, 'drain');
   }
 }

@@ -1,8 +1,9 @@
 // The commands that use a saved model.
 import { basename } from 'node:path';
 import { SplashError } from '../base/errors';
-import { kindOf, type ModelCommand } from '../model/kind';
+import { kindOf, toOnnx, type ModelCommand } from '../model/kind';
 import type { Model } from '../model/model';
+import { writeAtomically } from '../platform/files';
 import { saveReport } from '../report/report';
 import { CsvOutput } from './csv-output';
 import type { Flags } from './flags';
@@ -36,6 +37,12 @@ export function predict(model: Model, path: string, given: Flags): Promise<void>
     await kindOf(model).predict(model, path, flags, folder ?? new CsvOutput(flags.signal));
     if (folder) tell(`Wrote ${folder.count} rows to ${flags.out}.`);
   });
+}
+
+export async function exportOnnx(model: Model, target: string, { inputs }: Flags): Promise<void> {
+  await checkTargets([target], inputs);
+  await writeAtomically(target, [toOnnx(model)]);
+  print(`Wrote ${target}.`);
 }
 
 export async function inspect(

@@ -4,7 +4,7 @@ import type { Flag } from '../model/flags';
 import { kindOf, type Kind, type Recipe } from '../model/kind';
 import { modelLoader } from '../model/open-model';
 import { COMMON_FLAGS, JSON_FLAG, commander, flagOf, optionOf, type Flags } from './flags';
-import { evaluate, inspect, predict } from './inspect';
+import { evaluate, exportOnnx, inspect, predict } from './inspect';
 import { messageOf, tell } from './output';
 import { train } from './train';
 
@@ -83,6 +83,12 @@ function programOf({ version, kinds, recipes }: Product): Command {
       },
     );
   }
+
+  add('export <MODEL>', 'write a model of a label for other languages', [])
+    .requiredOption('--onnx <MODEL.onnx>', 'the ONNX file to write')
+    .action((path: string, { onnx }: { onnx: string }, command: Command) =>
+      run(command, async (flags) => exportOnnx(await open(path), onnx, flags)),
+    );
 
   for (const { kind, commands = [] } of kinds) {
     for (const own of commands) {

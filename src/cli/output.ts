@@ -1,19 +1,39 @@
 // Results go to stdout, and repeat exactly. Everything else goes to stderr.
-import type { TrainingEvent } from '../model/trainer';
+import { fstatSync, writeSync } from 'node:fs';
 import { rounded } from '../model/presentation';
+import type { TrainingEvent } from '../model/trainer';
 import { flagOf } from './flags';
 
+/** Controls, and the marks that turn the direction of text. */
+const STEERING = /[^\P{Cc}\n]|[\u2028-\u202e\u2066-\u2069]/gu;
+
 /** Users' text must not steer the terminal. */
-function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n]/gu, '\ufffd');
+export function printable(text: string): string {
+  return text.replace(STEERING, '\ufffd');
+}
+
+/** Says whether more may be written at once. */
+export function writeOut(text: string): boolean {
+  const { stdout } = process;
+  if (!fstatSync(stdout.fd).isFile()) return stdout.write(text);
+  // Node's own stream would pass over a write to a file that is cut short, as on a full disk.
+  try {
+    for (let bytes = Buffer.from(text); bytes.length > 0;)
+      bytes = bytes.subarray(writeSync(stdout.fd, bytes));
+  } catch (error) {
+    stdout.emit('error', error);
+  }
+  return true;
 }
 
 export function print(...lines: string[]): void {
-  process.stdout.write(`${printable(lines.join('\n'))}\n`);
+  writeOut(`${printable(lines.join('\n'))}\n`);
 }
 
 export function printJson(value: unknown): void {
-  process.stdout.write(`${JSON.stringify(value)}\n`);
+  const escaped = (mark: string): string =>
+    `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeOut(`${JSON.stringify(value).replace(STEERING, escaped)}\n`);
 }
 
 /** All that has been told as a warning, for `--json`. */

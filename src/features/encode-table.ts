@@ -9,6 +9,7 @@ import type { TableOptions } from '../io/table/options';
 import { Table, type TableRow } from '../io/table/table';
 import { learnAuto, type AutoSettings, type Learnt } from './auto/learn-auto';
 import { encodeRows } from './encode-rows';
+import { laterSpelling } from './encoding/converter';
 import { missingColumn, propertyFor, type Encoding } from './encoding/encoding';
 import { isLabelled, isRawRow } from './encoding/raw-rows';
 import { learnEncoding } from './learn-encoding';
@@ -182,7 +183,7 @@ export function optionsLike(
   const named = (wanted: string): string[] =>
     columns.flatMap(({ name, type }) => (type === wanted ? name : []));
   const used = new Set([...needed, weight ?? label].map(nameKey));
-  const written = [{ name: label, spelling: labelSpelling }, ...columns];
+  const spellings = new Map(columns.map((column) => [nameKey(column.name), laterSpelling(column)]));
   return {
     label,
     categorical: [...named('category'), ...named('text'), ...(classes ? [label] : [])],
@@ -191,6 +192,6 @@ export function optionsLike(
     ignore: names.filter((name) => !used.has(nameKey(name))),
     missing,
     weight,
-    spellings: new Map(written.map(({ name, spelling }) => [nameKey(name), spelling ?? {}])),
+    spellings: spellings.set(nameKey(label), labelSpelling ?? {}),
   };
 }

@@ -3,12 +3,13 @@ import { SplashError, show } from '../base/errors';
 import type { Label } from '../core';
 import { categoryKey, missingNumbers } from '../io/cells/values';
 import { nameKey } from '../io/cells/names';
-import { unitKey } from '../io/cells/numbers';
-import type { Spelling } from '../io/cells/spelling';
-import type { ColumnInfo, TableNotes } from '../io/table/column-info';
+import type { TableNotes } from '../io/table/column-info';
 import { fieldReader, type Field, type PackedRows, type Schema } from '../linalg/packed-rows';
+import { categoryFinder } from './encoding/categories';
 import type { ReadRow } from './encoding/columns';
-import { converterOf, missingColumn, type Converter, type Encoding } from './encoding/encoding';
+import { converterOf, type Converter } from './encoding/converter';
+import { missingColumn, type Encoding } from './encoding/encoding';
+import { adapterOf, checkReadAlike } from './later-tables';
 
 type StoredReader = (stored: number) => number;
 
@@ -50,7 +51,11 @@ export class RowReader implements ReadRow {
     const missing = missingNumbers(encoding.missing);
     this.readers = columns.map((column, c) => {
       const field = fields[this.sources[c]];
-      checkReadAlike(column.spelling, field, infos[this.sources[c]]);
+      const adapt = adapterOf(column, field, infos[this.sources[c]]);
+      if (adapt) {
+        const convert = converterOf(column, encoding);
+        return converted(field, (cell) => convert(adapt(cell)));
+      }
       if (column.type === 'number' && !field.texts) {
         const scale = (this.scales[c] = field.scale ?? 1);
         if (missing.length === 0) return null;
@@ -92,37 +97,26 @@ export class RowReader implements ReadRow {
   }
 }
 
-/** Refuses a column of numbers that has lost what the model tells its cells by. */
-function checkReadAlike(
-  trained: Spelling | undefined,
-  field: Field,
-  { name, spelling }: ColumnInfo,
-): void {
-  if (trained?.isExact && !field.texts) {
-    throw new SplashError(
-      `the model tells 1.1 from 1.10 in the column ${show(name)}, which was read as numbers; list it in the option categorical`,
-    );
-  }
-  if (trained?.unit && spelling?.unit && unitKey(trained.unit) !== unitKey(spelling.unit)) {
-    throw new SplashError(
-      `the column ${show(name)} is in ${spelling.unit}, but the model was trained on ${trained.unit}; convert it`,
-    );
-  }
-}
-
 function labelReaderOf(field: Field, names: Label[] | undefined, encoding: Encoding): StoredReader {
   const spelling = encoding.labelSpelling;
   if (!names) {
     const { scale = 1 } = field;
     if (!field.texts) return (stored) => stored / scale;
-    const numbers = { name: encoding.label, mean: 0, spread: 0, hasGaps: false, spelling };
+    const numbers = {
+      name: encoding.label,
+      mean: 0,
+      spread: 0,
+      hasGaps: false,
+      spelling: { ...spelling, isFlag: true },
+    };
     return converted(field, converterOf({ ...numbers, type: 'number' }, encoding));
   }
-  const positions = new Map(names.map((name, k) => [categoryKey(name, spelling), k]));
+  const find = categoryFinder(names, spelling);
+  const unseen = new Map<string, number>();
   return converted(field, (label) => {
-    const key = categoryKey(label as Label, spelling);
-    if (!positions.has(key)) positions.set(key, names.push(label as Label) - 1);
-    return positions.get(key) as number;
+    const [known, key] = [find(label as Label), categoryKey(label as Label, spelling)];
+    if (known < 0 && !unseen.has(key)) unseen.set(key, names.push(label as Label) - 1);
+    return unseen.get(key) ?? known;
   });
 }
 

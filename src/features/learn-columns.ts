@@ -106,6 +106,7 @@ export function numberColumnOf(
     spread: Math.sqrt(squares / n),
     hasGaps: hasMissing,
     ...(dateOrder && { dateOrder }),
+    ...(type === 'date' && { isDays: dates.every(({ mean }) => Number.isInteger(mean)) }),
   };
 }
 

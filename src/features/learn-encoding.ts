@@ -1,6 +1,7 @@
 // The plain encoding that a table's rows call for.
 import { SplashError, show } from '../base/errors';
 import { MAX_CATEGORIES } from '../base/limits';
+import type { ColumnInfo } from '../io/table/column-info';
 import { Distribution } from './distribution';
 import { hasCategories, type EncodedColumn, type NumberColumn } from './encoding/columns';
 import type { Encoding } from './encoding/encoding';
@@ -14,7 +15,8 @@ const SAMPLED_ROWS = 2000;
 /** `isCentred` says that each number's mean will be taken off it. */
 export async function learnEncoding(table: PackedTable, isCentred: boolean): Promise<Encoding> {
   const { fields } = table.schema;
-  const infos = infosOf(table.schema);
+  const infos = infosOf(table.schema).map(withoutOffsets);
+  const schema = { ...table.schema, notes: { ...(table.schema.notes as object), columns: infos } };
   const counted = infos.map(
     ({ type }, f) => type === 'category' || type === 'date' || (f === 0 && !!fields[0].texts),
   );
@@ -34,7 +36,7 @@ export async function learnEncoding(table: PackedTable, isCentred: boolean): Pro
     }
     return { name, type, categories, hasGaps: tally.fields[f].hasMissing };
   });
-  const encoding = encodingWith(columns, table.schema, tally);
+  const encoding = encodingWith(columns, schema, tally);
   const filled = columns.filter((column): column is NumberColumn => {
     return !hasCategories(column) && (column.hasGaps || isCentred);
   });
@@ -43,6 +45,12 @@ export async function learnEncoding(table: PackedTable, isCentred: boolean): Pro
   const { numbers, weights } = readSample(rows, { ...encoding, columns: filled }, []);
   filled.forEach((column, c) => tameFill(column, new Distribution(numbers[c], weights)));
   return encoding;
+}
+
+/** A straight line has no use for local hours. */
+function withoutOffsets(info: ColumnInfo): ColumnInfo {
+  const { offsets, ...rest } = info.spelling ?? {};
+  return offsets ? { ...info, spelling: Object.keys(rest).length > 0 ? rest : undefined } : info;
 }
 
 /**

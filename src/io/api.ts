@@ -3,6 +3,7 @@ export type { DelimitedOptions } from './delimited/delimited-file';
 export type { DecimalMark } from './cells/numbers';
 export type { Spelling } from './cells/spelling';
 export type { Quotes } from './delimited/cells';
+export type { ArrowTable } from './formats/arrow/arrow-table';
 export type { SheetOptions } from './formats/open-file';
 export type { NoteOptions } from './notes';
 export type { RatingColumns } from './rating-columns';

@@ -1,6 +1,6 @@
 // What travels to workers by name, beyond the public names.
 export { rowsWithBias } from '../linalg/append-bias';
-export { decodeParquet } from './formats/parquet-block';
+export { decodeParquet } from './formats/parquet/block';
 export { parseLibSvm } from './libsvm-parser';
 export { joinPieces } from './libsvm-reader';
 export { parseRatingsPiece } from './ratings-reader';

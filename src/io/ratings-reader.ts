@@ -11,6 +11,7 @@ import { defaultPartitions } from '../core/engine/engine';
 import { engineOr } from '../core/engine/thread-engine';
 import { totalCount } from '../core/partition/partition';
 import type { Field } from '../linalg/packed-rows';
+import type { FileSource } from '../platform/bodies';
 import { checkPath } from '../platform/files';
 import { provenMark, type DecimalMark } from './cells/numbers';
 import { missingTest, isCell, isMissingMark } from './cells/values';
@@ -63,7 +64,7 @@ export const RATINGS_PER_PARTITION = 300_000;
  * takes. A column's ids come as numbers if all of them are plain integers, else as strings.
  */
 export async function loadRatings(
-  path: string | URL,
+  path: FileSource,
   options: RatingsOptions = {},
 ): Promise<LoadedRatings> {
   checkSourceOptions(options, [
@@ -75,7 +76,7 @@ export async function loadRatings(
     'sheet',
     'onNote',
   ]);
-  return readRatings(checkPath(path), options);
+  return readRatings(checkPath(path, checkSignal(options.signal)), options);
 }
 
 type ColumnListener = (names: Record<'user' | 'item' | 'rating', string | undefined>) => void;

@@ -71,6 +71,8 @@ export interface Kind<
   highlights(model: M, data: Data, flags: Flags): Promise<Listing>;
   /** For the report, after the metrics and the loss. The command passes its flags. */
   sections(model: M, data: Data, flags?: Flags): Promise<Section[]>;
+  /** The model as the bytes of an ONNX file. */
+  toOnnx?(model: M): Uint8Array;
   predict(model: M, path: string, flags: Flags, output: PredictionOutput): Promise<void>;
 }
 
@@ -85,6 +87,12 @@ export function kindOf(model: Model): Kind {
   const kind = known.find((candidate) => candidate.kind === model.kind);
   if (kind) return kind;
   throw new SplashError(`this works on splash-ml's own models, not on one of ${show(model.kind)}`);
+}
+
+export function toOnnx(model: Model): Uint8Array {
+  const kind = kindOf(model);
+  if (kind.toOnnx) return kind.toOnnx(model);
+  throw new SplashError(`ONNX is for models of a label, and this one is of the kind ${kind.kind}`);
 }
 
 /** `sizeOf` and `holdOut`, for data that is a data set. */

@@ -9,7 +9,7 @@ import type { Safetensors, Tensor, TensorData } from './safetensors';
 
 const FORMAT = 'splash-ml';
 /** The newest that is read. A model is written in the oldest version whose readers understand it. */
-const FORMAT_VERSION = 3;
+const FORMAT_VERSION = 4;
 
 /**
  * A model as plain data.

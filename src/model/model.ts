@@ -56,7 +56,7 @@ const NOT_TRAINED: Training = {
  */
 export interface ModelContents extends Pick<ModelFile, 'fields' | 'tensors'> {
   /** The format's version, if a reader of version 1 would mistake the meaning. */
-  version?: 1 | 2 | 3;
+  version?: 1 | 2 | 3 | 4;
 }
 
 /**

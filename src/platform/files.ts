@@ -7,7 +7,7 @@ import { check } from '../base/checks';
 import { SplashError } from '../base/errors';
 import { describeFileError } from '../base/file-errors';
 import { uniqueId } from '../base/random';
-import { BodyPath, CHUNK_BYTES, isText, isWebBody, pathOfBody, type FileSource } from './bodies';
+import { BodyPath, CHUNK_BYTES, isContent, isText, pathOfBody, type FileSource } from './bodies';
 
 export { CHUNK_BYTES };
 
@@ -26,10 +26,10 @@ export function fileExists(path: string): boolean {
 }
 
 /** The path of something to read. */
-export function checkPath(source: FileSource): string {
+export function checkPath(source: FileSource, signal?: AbortSignal): string {
   if (isBody(source)) return source as string;
-  const isContent = isWebBody(source) || (isText(source) && !existsSync(source));
-  if (isContent) return pathOfBody(source);
+  if (isContent(source) || (isText(source) && !existsSync(source)))
+    return pathOfBody(source, signal);
   // An address stays one, since to Spark a bare path is on the cluster's own file system.
   if (source instanceof URL && source.protocol !== 'file:') return source.href;
   return typeof source === 'string' && ADDRESS.test(source)

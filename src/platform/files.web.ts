@@ -1,15 +1,15 @@
 // Without a file system: a name is fetched, and a file is written as a download.
 import { check } from '../base/checks';
-import { BodyPath, isText, isWebBody, pathOfBody, request, type FileSource } from './bodies';
+import { BodyPath, isContent, isText, pathOfBody, request, type FileSource } from './bodies';
 import { checkTarget, download } from './download';
 import type { Chunks } from './files';
 
 export { CHUNK_BYTES } from './bodies';
 export { checkTarget };
 
-export function checkPath(source: FileSource): string {
+export function checkPath(source: FileSource, signal?: AbortSignal): string {
   if (source instanceof BodyPath) return source as unknown as string;
-  if (isWebBody(source) || isText(source)) return pathOfBody(source);
+  if (isContent(source) || isText(source)) return pathOfBody(source, signal);
   const isAddress =
     (source as unknown) instanceof URL || (typeof source === 'string' && source !== '');
   check('the source', source, isAddress, 'a File, a Blob, a Response, a URL or text');

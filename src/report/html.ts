@@ -54,6 +54,8 @@ const MAX_POINTS = 1500;
 
 /** A place for a chart, which the page's script draws. */
 function chart({ points, ...rest }: Chart): Html {
+  if (points.length < 2)
+    return html`<small>Nearly all rows have one value here, so there is nothing to draw.</small>`;
   const step = Math.ceil(points.length / MAX_POINTS);
   const kept = points
     .filter((_, i) => i % step === 0 || i === points.length - 1)

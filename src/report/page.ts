@@ -16,21 +16,36 @@ thead { color: #566070 } td small { margin: 0 }
 .bars i { display: block; height: 12px; border-radius: 2px; background: #2f6fde } .bars .below { background: #e07b28 }`;
 
 const DRAW = `
+// Years have no comma, millions are short, and no digit is lost.
+function labels(_, ticks) {
+  const size = Math.max(...ticks.map(Math.abs));
+  const notation = size >= 1e15 || (size > 0 && size < 1e-3) ? 'scientific' : size >= 1e5 ? 'compact' : 'standard';
+  return ticks.map((tick) => tick.toLocaleString('en', { notation, maximumSignificantDigits: 10, useGrouping: size >= 1e4 }));
+}
+const widthOf = (texts) => 24 + 7.5 * Math.max(3, ...(texts ?? []).map((text) => text.length));
+const WHOLE_STEPS = Array.from({ length: 64 }, (_, k) => [1, 2, 2.5, 5][k % 4] * 10 ** (k >> 2)).filter(Number.isInteger);
 for (const figure of document.querySelectorAll('[data-chart]')) {
   const { x, y, data, style, isTime = false, hasDiagonal } = JSON.parse(figure.dataset.chart);
+  const [first, last] = [data[0][0], data[0].at(-1)];
+  const step = 10 ** Math.floor(Math.log10(last - first || 1) - 0.5);
+  const along = isTime ? { size: 48 } : {
+    size: 32, values: labels, space: widthOf(labels(null, [first, last].map((end) => step * Math.round(end / step)))) - 12,
+    ...(style !== 'unit' && data[0].every(Number.isSafeInteger) && { incrs: WHOLE_STEPS }),
+  };
   const unit = style === 'unit' ? { range: [0, 1] } : {};
   const look = style === 'dots'
     ? { paths: () => null, points: { show: true, size: 4, width: 0, fill: '#2f6fde66' } }
-    : { width: 2, points: { show: data[0].length === 1 } };
+    : { width: 2, points: { show: false } };
   const diagonal = { stroke: '#8a93a3', dash: [5, 5], points: { show: false } };
   const size = () => ({ width: figure.clientWidth, height: 260 });
   const plot = new uPlot({
     ...size(), legend: { show: false }, cursor: { show: false },
     scales: { x: { time: isTime, ...unit }, y: unit },
-    axes: [{ label: x, size: isTime ? 48 : 32 }, { label: y, size: 64 }],
+    axes: [{ label: x, ...along }, { label: y, values: labels, size: (_, texts) => widthOf(texts) }],
     series: [{}, { stroke: '#2f6fde', ...look }, ...(hasDiagonal ? [diagonal] : [])],
     tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1e3), 'Etc/UTC'),
   }, hasDiagonal ? [...data, data[0]] : data, figure);
+  figure.plot = plot;
   addEventListener('resize', () => plot.setSize(size()));
 }`;
 

@@ -67,7 +67,7 @@ export async function reportOf(
     }),
   ];
   const points = model.training.lossHistory.map((loss, i) => [i + 1, loss]);
-  if (points.length > 0) {
+  if (points.length > 1) {
     const chart = { x: 'iteration', y: 'loss', points };
     const note = kind.lossNote?.(model) ?? 'On the training rows.';
     sections.push({ title: 'Loss', note, figure: { chart } });

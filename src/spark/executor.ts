@@ -12,7 +12,8 @@ import { HEADER_BYTES, Inbox } from './records';
 import type { Plan } from './stages';
 import { Packed } from './wire';
 
-const [STDIN, STDOUT] = [0, 1];
+/** runtime/splash_executor.py may have moved the output. */
+const [STDIN, STDOUT] = [0, Number(process.argv[2] ?? 1)];
 /** The most that one call of the system may move. */
 const MAX_RUN = 2 ** 30;
 

@@ -2,6 +2,7 @@ import { check, checkBoolean, checkOptions, checkPositive, checkSignal } from '.
 import { SplashError } from '../base/errors';
 import type { Engine, Job, Task } from '../core/engine/engine';
 import { SparkCluster } from './cluster';
+import { usualPython } from './python';
 import { DriverProcess } from './driver-process';
 import { Jobs } from './jobs';
 import { RemoteHandles } from './remote-handles';
@@ -71,17 +72,10 @@ export class SparkEngine implements Engine {
   /** Starts a Spark application, and waits until an executor has run Node. */
   static async connect(options: SparkOptions): Promise<SparkEngine> {
     checkOptions(options, ['master', 'conf', 'python', 'node', 'timeout', 'verbose', 'signal']);
-    const { env, platform, execPath } = process;
+    const { execPath } = process;
     const { master, conf = {}, node, timeout = 120, verbose = false } = options;
     check('conf', conf, typeof conf === 'object' && conf !== null, 'an object');
-    // In the order of spark-submit.
-    const usual =
-      conf['spark.pyspark.driver.python'] ||
-      conf['spark.pyspark.python'] ||
-      env.PYSPARK_DRIVER_PYTHON ||
-      env.PYSPARK_PYTHON ||
-      (platform === 'win32' ? 'python' : 'python3');
-    const { python = String(usual) } = options;
+    const { python = usualPython(conf) } = options;
     for (const [name, text] of Object.entries({ master, python, node: node ?? execPath })) {
       check(name, text, typeof text === 'string' && text !== '', 'a string');
     }

@@ -3,7 +3,7 @@ import './kind/bulk';
 
 export { sumByLabel, sumErrors, weighLabels } from './kind/evaluate';
 export { predictRows, predictVectors } from './kind/predict';
-export { predictElement, probabilitiesOf } from './kind/predict-all';
+export { adaptRows, predictElement, probabilitiesOf } from './kind/predict-all';
 export { distinctLabels } from './kind/task';
 export { scoreRows } from './model/scorer';
 export { markFold } from './training/folds';

@@ -54,12 +54,12 @@ test.concurrent('plain features point to train auto where it would do better', a
 test.concurrent(
   'the classes are named, with a warning if the rows are too few for them',
   async () => {
-    const stray = csv('stray.csv', 'x,y', (i) => [i % 7, i === 5 ? 'N' : ['No', 'Yes'][i % 2]]);
+    const stray = csv('stray.csv', 'x,y', (i) => [i % 7, i === 5 ? 'Noo' : ['No', 'Yes'][i % 2]]);
     const names = csv('names.csv', 'x,y', (i) => [i % 7, `name ${i % 30}`]);
     const [few, many] = await Promise.all(
       [stray, names].map((path) => train('auto', path, '--label', 'y')),
     );
-    expect(few.stderr).toContain('The 3 classes: "N", "No", "Yes".');
+    expect(few.stderr).toContain('The 3 classes: "No", "Noo", "Yes".');
     expect(few.stderr).not.toContain('too few');
     expect(many.stderr).toContain('60 rows are too few');
   },

@@ -203,12 +203,12 @@ describe.concurrent('the command', () => {
     expect(rowsOf(gappy)).toHaveLength(3);
     expect(gappy.stderr).toMatch(/got no prediction: 2, the first on line 3/);
     expect((await predicted('on,x\nyes,1\nmaybe,1\nno,1\n,\n\n')).stderr).toBe('');
-    const renamed = 'on,x,y\n1,1,9\n0,1,0\n';
+    const renamed = 'on,x,y\n2,1,9\n3,1,0\n';
     for (const { stderr } of [
       await predicted(renamed),
       await run(['evaluate', model, '-'], renamed),
     ])
-      expect(stderr).toMatch(/"on" has mostly values that the model does not know, such as "1"/);
+      expect(stderr).toMatch(/"on" has mostly values that the model does not know, such as "2"/);
   });
 
   test('it names the columns of ratings, and asks about counts', async () => {

@@ -36,6 +36,7 @@ const FILES = [
   'pyarrow.parquet',
   'pandas.parquet',
   'spark',
+  'pandas.feather',
   'pandas.json',
   'pandas.xlsx',
   'libreoffice.xlsx',
@@ -108,14 +109,17 @@ test.each([
   await expect(loadTable(file('faulty.json', text))).rejects.toThrow(message);
 });
 
-test.each(['pyarrow.parquet', 'libreoffice.xlsx'])('%s is refused if cut short', async (name) => {
-  const bytes = readFileSync(fixture(name));
-  for (const length of [8, 100, bytes.length - 30]) {
-    const reading = loadTable(file('cut', bytes.subarray(0, length)));
-    await expect(reading).rejects.toThrow(SplashError);
-    await expect(reading).rejects.toThrow(/cannot be read as/);
-  }
-});
+test.each(['pyarrow.parquet', 'libreoffice.xlsx', 'pandas.feather'])(
+  '%s is refused if cut short',
+  async (name) => {
+    const bytes = readFileSync(fixture(name));
+    for (const length of [8, 100, bytes.length - 30]) {
+      const reading = loadTable(file('cut', bytes.subarray(0, length)));
+      await expect(reading).rejects.toThrow(SplashError);
+      await expect(reading).rejects.toThrow(/cannot be read as/);
+    }
+  },
+);
 
 test('a fault is placed by its part and its row', async () => {
   await expect(
@@ -152,7 +156,7 @@ test.each([
 
 test('a library for a format is loaded only for a file of that format', async () => {
   const program = (path) => `require('./dist').loadTable(${JSON.stringify(path)}).then(() =>
-    console.log(Object.keys(require.cache).filter((name) => /parquet|excel/.test(name)).length))`;
+    console.log(Object.keys(require.cache).filter((name) => /parquet|saxen|flechette/.test(name)).length))`;
   const paths = ['pandas.json', 'pandas.xlsx'].map(fixture);
   expect(await Promise.all(paths.map((path) => node(['-e', program(path)])))).toEqual([
     '0\n',

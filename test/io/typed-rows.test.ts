@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { ThreadEngine, fromRecords } from 'splash-ml';
 import { expect, test } from 'vitest';
+import { textOfInstant } from '../../src/io/cells/typed';
 import { ratingsIn } from '../../src/io/ratings-reader';
 import { linesOfColumns, linesOfRows } from '../../src/io/rows/typed-rows';
 import { scanRows } from '../../src/io/rows/scan-rows';
@@ -46,6 +47,10 @@ test('a sheet may have a title, and a fault names its row', async () => {
     { user: 2, item: 'c', rating: 3 },
   ]);
   await expect(open(null, [...rows, [3, 'd', 'good']], ratings)).rejects.toThrow('line 6');
+});
+
+test("an instant's text is that of toJSON", () => {
+  fc.assert(fc.property(fc.date(), (date) => textOfInstant(+date) === (date.toJSON() ?? '')));
 });
 
 test('columns in memory are read as their lines are', () => {

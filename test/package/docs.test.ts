@@ -7,15 +7,16 @@ import { node } from '../support/programs';
 
 const file = temporaryFiles();
 const pages = pagesIn('.');
+/** These need Spark, or a database and Python. */
+const TESTED_ELSEWHERE = [CLUSTER_PAGE, 'docs/databases.md'];
 const commandsOf = (page: string) =>
   [...readFileSync(page, 'utf8').matchAll(/^npx splash-ml ([^>#\n]*)/gm)].map(([, line]) =>
     line.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', '')),
   );
 
-test.concurrent.each(pages.filter((page) => blocksOf(page).length > 0 && page !== CLUSTER_PAGE))(
-  'the code in %s runs',
-  (page) => runPage(page, file(page.replace(/\W/g, '-'))),
-);
+test.concurrent.each(
+  pages.filter((page) => blocksOf(page).length > 0 && !TESTED_ELSEWHERE.includes(page)),
+)('the code in %s runs', (page) => runPage(page, file(page.replace(/\W/g, '-'))));
 
 test.concurrent.each(pages.filter((page) => commandsOf(page).length > 0))(
   'the commands in %s run',

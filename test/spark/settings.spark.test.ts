@@ -6,6 +6,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import * as ml from 'splash-ml';
 import { SparkEngine } from 'splash-ml/spark';
 import { temporaryFiles } from '../support/files';
+import { withEnvironment } from './processes';
 
 const file = temporaryFiles();
 let engine: SparkEngine;
@@ -32,6 +33,24 @@ const linesOf = (path) => ml.Dataset.textFile(path, { engine }).collect();
 
 test('the executors run the Python of spark.pyspark.python', async () => {
   expect(await onExecutor(() => process.env.CHOSEN)).toBe('yes');
+});
+
+test('so does the driver, by spark-defaults.conf; and a preloaded module may print', async () => {
+  file('spark-defaults.conf', `# A comment\nspark.pyspark.python   ${file('python')}\n`);
+  const variables = {
+    SPARK_CONF_DIR: file('.'),
+    PYSPARK_PYTHON: 'absent',
+    NODE_OPTIONS: `--require ${file('loud.cjs', "console.log('hello');")}`,
+  };
+  const own = await withEnvironment(variables, () => SparkEngine.connect({ master: 'local[1]' }));
+  try {
+    const seen = () => [process.env.CHOSEN, process.env.NODE_OPTIONS];
+    expect(await ml.Dataset.from([1], { engine: own }).map(seen).collect()).toEqual([
+      ['yes', variables.NODE_OPTIONS],
+    ]);
+  } finally {
+    await own.close();
+  }
 });
 
 test('a fit works under the limit that spark.executor.pyspark.memory sets', async () => {

@@ -1,10 +1,10 @@
-// Chromium, and a server of one folder on the loopback address. CHROMIUM names the browser.
+// Browsers, and a server of one folder on the loopback address. CHROMIUM and FIREFOX name their programs.
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname, join } from 'node:path';
-import { chromium, type Browser } from 'playwright-core';
+import { chromium, firefox, type Browser } from 'playwright-core';
 
 export const ISOLATED = {
   'Cross-Origin-Opener-Policy': 'same-origin',
@@ -19,6 +19,14 @@ const TYPES: Record<string, string> = {
 
 export function launch(): Promise<Browser> {
   return chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
+}
+
+/** An ordinary Firefox, which is driven by WebDriver BiDi. Playwright from 1.65 on sends a command that Firefox 153 lacks. */
+export function launchFirefox(): Promise<Browser> {
+  return firefox.launch({
+    channel: 'moz-firefox',
+    executablePath: process.env.FIREFOX ?? '/usr/bin/firefox-esr',
+  });
 }
 
 /** The server does not keep the program alive. */

@@ -19,7 +19,7 @@ export class Blend implements Scorer {
   readonly stepsToExplain: number;
 
   /** Some of these, in this order: `Coefficients`, a `Forest`, a `Ramp`. */
-  constructor(private readonly parts: Scorer[]) {
+  constructor(readonly parts: Scorer[]) {
     this.size = Math.max(...parts.map(({ size }) => size));
     this.blocks = parts[0].blocks;
     this.stepsToExplain = Math.max(...parts.map((part) => part.stepsToExplain ?? 0));

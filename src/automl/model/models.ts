@@ -1,5 +1,4 @@
 import type { Label } from '../../core';
-import type { ModelContents } from '../../model/model';
 import type { ModelFile } from '../../model/model-file';
 import { classifierOptionsIn } from '../../supervised/model/classifier';
 import { LinkedRegressor, linkIn } from '../../supervised/model/linked-regressor';
@@ -12,9 +11,9 @@ export class BlendClassificationModel<L extends Label = Label> extends Probabili
   /** Tells the two kinds of blend apart. */
   readonly task = 'classification';
 
-  /** What its file holds. */
-  protected override contents(): ModelContents {
-    return { ...super.contents(), version: 3 };
+  /** @internal */
+  protected override get leastVersion(): number {
+    return 3;
   }
 }
 
@@ -24,9 +23,9 @@ export class BlendRegressionModel extends LinkedRegressor {
   /** Tells the two kinds of blend apart. */
   readonly task = 'regression';
 
-  /** What its file holds. */
-  protected override contents(): ModelContents {
-    return { ...super.contents(), version: 3 };
+  /** @internal */
+  protected override get leastVersion(): number {
+    return 3;
   }
 }
 

@@ -20,8 +20,10 @@ export interface EngineFile extends Source {
   remote?: RemoteFiles;
   /** If tasks are to make the lines themselves. */
   blocks?: Blocks;
-  /** The same lines, for the calling thread. */
+  /** The same lines, for the calling thread, which parses them if there are no blocks. */
   decoded?(): AsyncIterable<Lines>;
+  /** For a reader that will not read it again. */
+  release?(): void;
 }
 
 /** Opens the file for the length of `use`. On a cluster, the path is a URI of one or more files. */
@@ -87,6 +89,16 @@ export async function parseWithLines<Settings, T>(
   const job = { signal, foreign: false, bytes: file.size };
   if (file.blocks)
     return endToEnd([path], [await parseBlocks(file, file.blocks, parse, settings, job)]);
+  if (file.decoded) {
+    const pieces: Parsed<T>[] = [];
+    for await (const lines of file.decoded()) {
+      signal?.throwIfAborted();
+      checkRoomFor(0);
+      pieces.push(await parse(Object.assign(lines, { settings })));
+      if ('fault' in pieces[pieces.length - 1]) break;
+    }
+    return endToEnd([path], [pieces]);
+  }
   if (remote) {
     const byFile = await remote.parse(parse, settings, job);
     return endToEnd(byFile.length > 1 ? remote.names : [path], byFile);

@@ -94,9 +94,10 @@ export class Candidates {
     });
     if (column.type !== 'date' || knots.length <= 2) return;
     const hasTimes = all.values.some((days) => !Number.isInteger(days));
+    const local = column.spelling?.offsets && { isLocal: true };
     for (const kind of Object.keys(CYCLE_SIZES) as CycleAxis['kind'][]) {
       if (kind === 'hour' && !hasTimes) continue;
-      const cycle = this.addAxis({ kind, column: c }, Math.max(...CYCLE_SIZES[kind]));
+      const cycle = this.addAxis({ kind, column: c, ...local }, Math.max(...CYCLE_SIZES[kind]));
       this.main.push(cycle);
       for (const size of CYCLE_SIZES[kind])
         this.singles.push(this.grid([cycle], [size], `${kind} ${size}`));

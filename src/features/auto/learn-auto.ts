@@ -8,7 +8,7 @@ import { hasCategories, type EncodedColumn } from '../encoding/columns';
 import type { Encoding } from '../encoding/encoding';
 import { encodingWith, infosOf, repeatingColumns } from '../learn-columns';
 import { drawSample, readSample, type Sample } from '../sample';
-import { tallyTable, type PackedTable } from '../tally';
+import { tallyTable, type Counts, type PackedTable } from '../tally';
 import { tokenizingOf } from '../tokenizer';
 import { gridsOf, termsForAll, withBasis } from './basis';
 import { Candidates } from './candidates';
@@ -50,7 +50,10 @@ export async function learnAuto(table: PackedTable, settings: AutoSettings): Pro
   const encoding = encodingWith(columns, schema, tally);
 
   const classes = loss.hasClasses ? tally.fields[0] : null;
-  const cells = columns.length + sumOf(schema.fields.map(meanBytes)) / BYTES_A_CELL;
+  const ofWords = infos.map(({ type }, f) =>
+    type === 'date' ? 0 : meanBytes(schema.fields[f], tally.fields[f]),
+  );
+  const cells = columns.length + sumOf(ofWords.map((bytes) => Math.floor(bytes / BYTES_A_CELL)));
   const rate = drawingRate(tally.weights, cells, classes);
   const rows = await drawSample(table, { rate, key: keyOfSeed(seed) });
   const textColumns = [...columns.keys()].filter((c) => hasCategories(columns[c]));
@@ -98,6 +101,11 @@ function mayHaveWords(column: EncodedColumn, { numbers, weights }: Sample, c: nu
   );
 }
 
-function meanBytes({ texts }: Field): number {
-  return texts ? texts.bytes.length / texts.offsets.length : 0;
+/** Of the texts that are no missing values, however a format writes those. */
+function meanBytes({ texts }: Field, { stored }: Counts): number {
+  if (!texts) return 0;
+  return (
+    sumOf(stored.map((code) => texts.offsets[code + 1] - texts.offsets[code])) /
+    (stored.length || 1)
+  );
 }

@@ -1,4 +1,5 @@
 // The ways in which the auto encoding reads a column as a position.
+import { localDays } from '../../io/cells/dates';
 
 /** From 0 at the first knot to 1 at the last, with the knots evenly spaced, and flat beyond them. */
 export interface CurveAxis {
@@ -11,6 +12,8 @@ export interface CurveAxis {
 export interface CycleAxis {
   kind: 'season' | 'weekday' | 'hour';
   column: number;
+  /** Whether the column has offsets, and so local times. */
+  isLocal?: boolean;
 }
 
 /** A category's place in its column's list. */
@@ -23,7 +26,7 @@ export type Axis = CurveAxis | CycleAxis | LevelAxis;
 
 export const DAYS_A_YEAR = 365.2425;
 /** Day 0, the first of January 1970, was a Thursday. */
-const DAYS_SINCE_MONDAY = 3;
+export const DAYS_SINCE_MONDAY = 3;
 
 export function isCycle(axis: Axis): axis is CycleAxis {
   return axis.kind !== 'value' && axis.kind !== 'level';
@@ -31,6 +34,7 @@ export function isCycle(axis: Axis): axis is CycleAxis {
 
 /** `value` is a number, a date's days since 1970, or a category's place or −1. A missing value stays NaN. */
 export function positionOn(axis: Axis, value: number): number {
+  if (isCycle(axis) && axis.isLocal) value = localDays(value);
   switch (axis.kind) {
     case 'value':
       return positionAmong(axis.knots, value);

@@ -25,6 +25,8 @@ export interface NumberColumn {
   /** Whether training met missing values, which then have a feature. Model files fix this name. */
   hasGaps: boolean;
   dateOrder?: DateOrder;
+  /** For dates: whether they are calendar days, with no times. Models of older releases do not say. */
+  isDays?: boolean;
   spelling?: Spelling;
   usual?: Usual;
 }
@@ -43,6 +45,11 @@ export type EncodedColumn = NumberColumn | CategoryColumn;
 
 export function hasCategories(column: EncodedColumn): column is CategoryColumn {
   return column.type === 'category' || column.type === 'text';
+}
+
+/** Models with no summary of their columns took Parquet's times and durations as plain counts in the writer's unit. */
+export function takesCounts({ type, usual, spelling }: EncodedColumn): boolean {
+  return type === 'number' && !usual && !spelling?.isDuration;
 }
 
 /** The features from `start` up to `end`, which come from one column or from a pair. */

@@ -3,12 +3,12 @@ import { SplashError, show } from '../../base/errors';
 import type { Label } from '../../core';
 import { wrapDense, wrapSparse, type Vector } from '../../linalg/vector';
 import { nameKey } from '../../io/cells/names';
-import { parseNumber, provenMark, splitUnit, unitKey } from '../../io/cells/numbers';
 import type { DecimalMark } from '../../io/cells/numbers';
-import type { Spelling } from '../../io/cells/spelling';
-import { categoryKey, daysOf, missingTest, isCell, parseDate } from '../../io/cells/values';
+import { versionOfSpelling, type Spelling } from '../../io/cells/spelling';
+import { toCell } from '../../io/cells/values';
 import { AutoEncoder, type Basis } from './auto-encoder';
-import { hasCategories, type EncodedColumn, type Encoder, type TermRange } from './columns';
+import type { EncodedColumn, Encoder, TermRange } from './columns';
+import { converterOf, type Converter } from './converter';
 import { JoinedEncoder, joinedColumns, type EncoderPart } from './joined-encoder';
 import { PlainEncoder } from './plain-encoder';
 import { RawEncoder } from './raw-encoder';
@@ -38,12 +38,14 @@ export function isAuto(encoding: Encoding): boolean {
   return encoding.basis !== undefined;
 }
 
-/** Whether a reader of the first version of model files would misread it. */
-export function needsVersion2(encoding: Encoding): boolean {
-  const { labelSpelling, columns } = encoding;
-  return (
-    isAuto(encoding) || labelSpelling !== undefined || columns.some(({ spelling }) => spelling)
+/** The oldest version of model files whose readers understand it. */
+export function versionOf(encoding: Encoding): number {
+  const { labelSpelling, columns, isRaw, parts } = encoding;
+  const least = Math.max(
+    isRaw || parts ? 3 : isAuto(encoding) ? 2 : 1,
+    versionOfSpelling(labelSpelling),
   );
+  return columns.reduce((most, { spelling }) => Math.max(most, versionOfSpelling(spelling)), least);
 }
 
 const encoders = new WeakMap<Encoding, Encoder>();
@@ -113,68 +115,6 @@ export function wordsOf(
   });
 }
 
-/** A raw value as a number, or as a category's position or −1; NaN for a missing value. */
-export type Converter = (value: unknown) => number;
-
-export function converterOf(column: EncodedColumn, { missing, decimal }: Encoding): Converter {
-  const { spelling } = column;
-  const isMissing = missingTest(missing, spelling);
-  const keyOf = (value: string | number | boolean): string => categoryKey(value, spelling);
-  const positions = new Map(
-    hasCategories(column) ? column.categories.map((category, k) => [keyOf(category), k]) : [],
-  );
-  // Most texts are spelt as in training, and need no key.
-  const known = new Map<unknown, number>();
-  let amounts: Map<number, number> | undefined;
-  return (value) => {
-    if (known.has(value)) return known.get(value) as number;
-    let number = NaN;
-    if (isCell(value)) {
-      if (value === null || value === undefined || Number.isNaN(value)) return NaN;
-      if (
-        !(value instanceof Date) &&
-        (typeof value === 'string' || missing.length > 0) &&
-        isMissing(String(value))
-      )
-        return NaN;
-      if (hasCategories(column)) {
-        const position = positions.get(keyOf(value instanceof Date ? value.toJSON() : value));
-        if (position !== undefined && value === column.categories[position])
-          known.set(value, position);
-        if (position !== undefined || typeof value !== 'number') return position ?? -1;
-        return (amounts ??= amountsOf(column.categories, decimal)).get(value) ?? -1;
-      }
-      if (column.type === 'date')
-        number =
-          value instanceof Date
-            ? daysOf(value)
-            : parseDate(String(value), column.dateOrder, spelling);
-      else if (typeof value === 'string')
-        number = parseNumber(value.trim(), spelling?.decimal ?? decimal ?? '.', spelling);
-      else if (!(value instanceof Date)) number = Number(value);
-      // Where decimal commas are the rule, a program may still hand over "3.5".
-      if (Number.isNaN(number) && column.type === 'number' && typeof value === 'string')
-        number = parseNumber(value.trim(), '.', spelling);
-    }
-    if (Number.isFinite(number)) return number;
-    const kind = spelling?.unit ? `number in ${spelling.unit}` : 'number';
-    const order = column.type === 'date' && column.dateOrder;
-    const date = `date, best as year-month-day${order ? `, or else in the order ${order} as in training` : ''}`;
-    throw new SplashError(
-      `the column ${show(column.name)} must be a ${column.type === 'date' ? date : kind}, got ${show(value)}`,
-    );
-  };
-}
-
-/** The positions of categories such as `5 kg` by their numbers, which is how a later table may hold them. */
-function amountsOf(categories: string[], decimal: DecimalMark | undefined): Map<number, number> {
-  const parts = categories.map(splitUnit);
-  const units = new Set(parts.map(({ unit }) => unitKey(unit)).filter((unit) => unit !== ''));
-  const numbers = parts.map(({ number }) => number);
-  const mark = provenMark(numbers) ?? decimal ?? '.';
-  return new Map(units.size === 1 ? numbers.map((text, k) => [parseNumber(text, mark), k]) : []);
-}
-
 export function missingColumn(name: string): SplashError {
   return new SplashError(`the column ${show(name)} is missing; the model needs it`);
 }
@@ -196,7 +136,8 @@ export function encodeRow(encoding: Encoding, row: Readonly<Record<string, unkno
   const numbers = new Float64Array(cells.length);
   for (let c = 0; c < cells.length; c++) numbers[c] = convert[c](cells[c]);
   const texts: string[] = [];
-  for (const c of encoder.textColumns) texts[c] = Number.isNaN(numbers[c]) ? '' : String(cells[c]);
+  for (const c of encoder.textColumns)
+    texts[c] = Number.isNaN(numbers[c]) ? '' : String(toCell(cells[c]));
   const entries = { indices: [] as number[], values: [] as number[], used: 0 };
   encoder.write({ numbers, texts }, entries);
   const values = new Float64Array(new encoder.Values(entries.values));

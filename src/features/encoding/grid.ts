@@ -11,7 +11,7 @@ export interface GridTerm {
 }
 
 /** Positions that are nearer to a node than this, in steps, differ from it by rounding only. */
-const ROUNDING = 1e-9;
+export const ROUNDING = 1e-9;
 
 /** The nodes along one axis. The last category's node takes all later ones; missing values may have one more. */
 class Nodes {

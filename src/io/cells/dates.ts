@@ -1,4 +1,5 @@
 // What a cell's text means as a date.
+import { microsOf } from './durations';
 import type { Spelling } from './spelling';
 
 /** Which comes first in a date such as 01/02/2024. */
@@ -6,36 +7,82 @@ export type DateOrder = 'dmy' | 'mdy';
 
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 const TIME =
-  /(?:t|,?\s+)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(am|pm)?\s*(?:z|utc|gmt|([-+]\d\d):?(\d\d)?)?$/;
-const DAY_MILLIS = 86_400_000;
+  /(?:t|,?\s+)(\d\d?):(\d\d)(?::(\d\d)(\.\d+)?)?\s*(am|pm)?\s*(?:(z|utc|gmt)|([-+]\d\d):?(\d\d)?)?(?:\[.*\])?$/;
+export const DAY_MILLIS = 86_400_000;
+export const USUAL_CENTURY = 1969;
 
-/** The days since 1970 in UTC, or NaN; NaN too if the order is needed. A time without a zone is in UTC. */
+/** A date and a time as they are written. */
+export interface Written {
+  /** Since 1970, as if the clock were in UTC; NaN for no date. */
+  millis: number;
+  /** In minutes, if one is stated. */
+  offset?: number;
+  /** If the year has two digits. */
+  shortYear?: number;
+}
+
+/** The days since 1970 in UTC, or NaN; NaN too if the order is needed. */
 export function parseDate(text: string, order: DateOrder | undefined, spelling?: Spelling): number {
-  if (spelling?.dates && text.length < 100)
-    text = RESPELLINGS[spelling.dates](text.trim().toLowerCase());
-  if (order === undefined) {
-    const readings = new Set(
-      [parseDate(text, 'dmy'), parseDate(text, 'mdy')].filter(Number.isFinite),
-    );
-    return readings.size === 1 ? [...readings][0] : NaN;
-  }
-  if (text.length > 40) return NaN;
-  const lower = text.trim().toLowerCase();
-  const [
-    time = '',
-    hours = '0',
-    minutes = '0',
-    seconds = '0',
-    half,
-    zone = '0',
-    zoneMinutes = '0',
-  ] = TIME.exec(lower) ?? [];
-  const [year, month, day] = dateParts(lower.slice(0, lower.length - time.length), order);
+  if (order !== undefined) return daysOf(writtenDate(text, order, spelling), spelling);
+  const dayFirst = parseDate(text, 'dmy', spelling);
+  if (/^\d{4}-/.test(text)) return dayFirst;
+  const readings = new Set([dayFirst, parseDate(text, 'mdy', spelling)].filter(Number.isFinite));
+  return readings.size === 1 ? [...readings][0] : NaN;
+}
+
+export function writtenDate(text: string, order: DateOrder, spelling?: Spelling): Written {
+  if (text.length > 99) return { millis: NaN };
+  let lower = text.trim().toLowerCase();
+  if (spelling?.dates) lower = RESPELLINGS[spelling.dates](lower)?.toLowerCase().trim() ?? '';
+  const [time = '', hours = 0, minutes = 0, seconds = 0, fraction = '', half, utc, zone, rest = 0] =
+    TIME.exec(lower) ?? [];
+  const [digits = '', month, day] = dateParts(lower.slice(0, lower.length - time.length), order);
+  const shortYear = digits.length === 2 ? +digits : undefined;
+  const century = spelling?.century ?? USUAL_CENTURY;
+  const year =
+    shortYear === undefined ? +digits : century + ((shortYear + 100 - (century % 100)) % 100);
   const date = new Date(Date.UTC(year, month - 1, day));
-  if (date.getUTCMonth() !== month - 1 || date.getUTCDate() !== day) return NaN;
+  if (date.getUTCMonth() !== month - 1 || date.getUTCDate() !== day) return { millis: NaN };
   const hour = half ? (+hours % 12) + (half === 'pm' ? 12 : 0) : +hours;
-  const offset = +zone * 60 + (zone.startsWith('-') ? -1 : 1) * +zoneMinutes;
-  return daysOf(date) + (hour * 60 + +minutes - offset + +seconds / 60) / 1440;
+  const thousandths = +fraction.slice(1, 4).padEnd(3, '0');
+  return {
+    millis: date.getTime() + 1000 * (3600 * hour + 60 * +minutes + +seconds) + thousandths,
+    offset: zone ? 60 * +zone + (zone[0] === '-' ? -rest : +rest) : utc ? 0 : undefined,
+    shortYear,
+  };
+}
+
+/** A `Date` is an instant in UTC. But drivers of databases give a calendar day as its midnight in this machine's zone. */
+export function daysOfDate(date: Date, spelling?: Spelling): number {
+  const day = spelling?.isDays ? calendarDayOf(date) : NaN;
+  return Number.isNaN(day) ? daysOf({ millis: date.getTime(), offset: 0 }, spelling) : day;
+}
+
+/** In days since 1970, if the instant starts a day in this machine's zone; else NaN. */
+export function calendarDayOf(date: Date): number {
+  const parts = [date.getFullYear(), date.getMonth(), date.getDate()] as const;
+  return +new Date(...parts) === +date ? Date.UTC(...parts) / DAY_MILLIS : NaN;
+}
+
+/**
+ * A column with offsets needs both the instant and the local time, in the one number that a cell has. So each quarter
+ * of an hour of the offset adds this part of a millisecond, which is too little to move the instant.
+ */
+const MILLIS_A_QUARTER = 1 / 128;
+
+function daysOf({ millis, offset }: Written, spelling: Spelling | undefined): number {
+  if (spelling?.isDays && millis % DAY_MILLIS === 0) return millis / DAY_MILLIS;
+  const usual = spelling?.offsets?.[0];
+  const instant = millis - 60_000 * (offset ?? usual ?? 0);
+  const quarters = usual === undefined ? 0 : Math.round((offset || usual) / 15);
+  return (instant + quarters * MILLIS_A_QUARTER) / DAY_MILLIS;
+}
+
+/** The days on the local clock, for those of a column with offsets. */
+export function localDays(days: number): number {
+  const instant = Math.round(days * DAY_MILLIS);
+  const quarters = Math.round((days * DAY_MILLIS - instant) / MILLIS_A_QUARTER);
+  return (instant + 900_000 * quarters) / DAY_MILLIS;
 }
 
 /** The zones whose names mean one offset. */
@@ -98,7 +145,10 @@ const RESPELLINGS: Record<NonNullable<Spelling['dates']>, (text: string) => stri
       .replace(/^(\d{4})[-/m](\d\d?)$/, '$1-$2-1')
       .replace(/^(\d\d?)[-/](\d{4})$/, '$2-$1-1')
       .replace(/^([a-z]{3,9})\.?[-/ ](\d{4}|\d\d)$/, '1 $1 $2'),
-  times: (text) => (/^\d\d?:[0-5]\d/.test(text) ? `1970-01-01 ${text}` : ''),
+  times: (text) =>
+    /^\d\d?:[0-5]\d/.test(text)
+      ? `1970-01-01 ${text}`
+      : new Date(text[0] === 'p' ? microsOf(text) / 1000 : NaN).toJSON(),
   digits: (text) =>
     text
       .replace(/^\d{9,13}$/, (time) => new Date(+time * (time.length < 12 ? 1000 : 1)).toJSON())
@@ -108,25 +158,20 @@ const RESPELLINGS: Record<NonNullable<Spelling['dates']>, (text: string) => stri
       ),
 };
 
-export function daysOf(date: Date): number {
-  return date.getTime() / DAY_MILLIS;
-}
-
-function dateParts(text: string, order: DateOrder): number[] {
-  const whole = (year: string): number =>
-    year.length > 2 ? +year : +year + (+year < 69 ? 2000 : 1900);
+/** The year is as written. */
+function dateParts(text: string, order: DateOrder): [year: string, month: number, day: number] {
   const monthOf = (name: string): number => MONTHS.indexOf(name.slice(0, 3)) + 1 || NaN;
   let parts: RegExpExecArray | null;
   if ((parts = /^(\d{4})([-/.])(\d\d?)\2(\d\d?)$/.exec(text)))
-    return [+parts[1], +parts[3], +parts[4]];
+    return [parts[1], +parts[3], +parts[4]];
   if ((parts = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)$/.exec(text))) {
     // Nobody who writes points puts the month first.
     const isDayFirst = order === 'dmy' || parts[2] === '.';
-    return [whole(parts[4]), +parts[isDayFirst ? 3 : 1], +parts[isDayFirst ? 1 : 3]];
+    return [parts[4], +parts[isDayFirst ? 3 : 1], +parts[isDayFirst ? 1 : 3]];
   }
   if ((parts = /^(\d\d?)[- ]([a-z]{3,9})\.?[- ](\d{4}|\d\d)$/.exec(text)))
-    return [whole(parts[3]), monthOf(parts[2]), +parts[1]];
+    return [parts[3], monthOf(parts[2]), +parts[1]];
   if ((parts = /^([a-z]{3,9})\.? (\d\d?),? (\d{4})$/.exec(text)))
-    return [+parts[3], monthOf(parts[1]), +parts[2]];
-  return [];
+    return [parts[3], monthOf(parts[1]), +parts[2]];
+  return ['', NaN, NaN];
 }

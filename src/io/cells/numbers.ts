@@ -1,4 +1,6 @@
 // Numbers as spreadsheets write them: decimal commas, thousands separators, signs and units.
+import { microsOf } from './durations';
+import { flagOf } from './flags';
 import type { Spelling } from './spelling';
 
 /** The mark between a number's whole part and its fraction. */
@@ -18,7 +20,7 @@ const inAscii = (letter: string): string => letter.normalize('NFKC');
 /** The text's value, or NaN. It may have a currency sign, a percent sign or accountants' brackets. */
 export function parseNumber(text: string, decimal: DecimalMark, spelling?: Spelling): number {
   if (text.length > 400) return NaN;
-  text = withoutUnit(text.replace(FULL_WIDTH, inAscii), spelling);
+  text = plainNumber(text.replace(FULL_WIDTH, inAscii), spelling);
   const bare = text
     .replace(/^\((.*)\)$/, '-$1')
     .replace('−', '-')
@@ -56,11 +58,29 @@ export function splitUnit(text: string): { number: string; unit: string; isBefor
   return { number, unit: `${before ?? ''}${after ?? ''}`, isBefore: before !== undefined };
 }
 
-/** The text without the column's unit. One with another unit is then no number. */
-export function withoutUnit(text: string, spelling: Spelling | undefined): string {
-  if (spelling?.unit === undefined) return text;
+/** Such as `<8` and `60+` without their signs, and a trace as 0. */
+export function withoutBound(text: string): string {
+  return /^(t|tr|trace)$/i.test(text) ? '0' : text.replace(/^[<>≤≥]=? ?|(?<=\d)\+$/, '');
+}
+
+/** The text without what the column's spelling adds to a number. One with another unit is then no number. */
+export function plainNumber(text: string, spelling: Spelling | undefined): string {
+  if (spelling === undefined) return text;
+  const flag = spelling.isFlag ? flagOf(text.toLowerCase()) : undefined;
+  if (flag !== undefined) return `${+flag}`;
+  const micros = spelling.isDuration ? microsOf(text, spelling.clock) : NaN;
+  // This has no decimal mark, which may be either.
+  if (!Number.isNaN(micros)) return `${micros}e-6`;
+  if (spelling.hasBounds) text = withoutBound(text);
+  if (spelling.unit === undefined) return text;
   const { number, unit } = splitUnit(text);
   return unit === '' || unitKey(unit) === unitKey(spelling.unit) ? number : '';
+}
+
+/** Whether the text is a whole number that a 64-bit float would round. */
+export function isLongInteger(text: string): boolean {
+  if (!/^-?[1-9]\d{15,99}$/.test(text)) return false;
+  return String(+text) !== text && BigInt(text) !== BigInt(+text);
 }
 
 /** The same for `KG`, `kg.` and `kgs`. */

@@ -16,4 +16,28 @@ export interface Spelling {
   decimal?: ',';
   /** What dates may also be: days in more spellings, months, times of day, or plain digits. */
   dates?: 'days' | 'months' | 'times' | 'digits';
+  /** The first of the hundred years that a year of two digits may be. Default 1969. */
+  century?: number;
+  /**
+   * The offsets from UTC that its times have, in minutes. Hours and weekdays are then as written, and a time in
+   * UTC or with no offset is taken at the first.
+   */
+  offsets?: number[];
+  /** Whether it holds calendar days, so that midnight in any zone means that day. */
+  isDays?: boolean;
+  /** Whether it holds durations, which are numbers of seconds. */
+  isDuration?: boolean;
+  /** What the 9 is in a duration such as `9:37`. */
+  clock?: 'hours' | 'minutes';
+  /** Whether `<8` is 8, and a trace is 0. */
+  hasBounds?: boolean;
+  /** Whether `yes`, `true` and `1` are one value, and likewise their opposites. */
+  isFlag?: boolean;
+}
+
+/** The oldest version of model files whose readers understand it. */
+export function versionOfSpelling(spelling: Spelling | undefined): number {
+  if (!spelling) return 1;
+  const newer = ['century', 'offsets', 'isDays', 'isDuration', 'hasBounds', 'isFlag'];
+  return newer.some((key) => key in spelling) ? 4 : 2;
 }

@@ -1,11 +1,12 @@
 // What a cell's text means: a missing value, a category, or a date.
+import { flagOf } from './flags';
 import { nameKey } from './names';
 import type { Spelling } from './spelling';
 
-export { daysOf, parseDate, type DateOrder } from './dates';
+export { parseDate, type DateOrder } from './dates';
 
 /** A raw value of a table. */
-export type Cell = string | number | boolean | Date | null | undefined;
+export type Cell = string | number | bigint | boolean | Date | null | undefined;
 /** A row's raw values, by column. */
 export type Row = Readonly<Record<string, Cell>>;
 
@@ -18,12 +19,25 @@ export function isRow(value: unknown): value is Record<string, unknown> {
   );
 }
 
-export function isCell(value: unknown): value is Cell {
-  if (typeof value === 'object') return value === null || value instanceof Date;
-  return typeof value !== 'function' && typeof value !== 'symbol' && typeof value !== 'bigint';
+/**
+ * The raw value for what a program or a database's driver hands over; the same object if there is none. A decimal, a
+ * date or an id that comes as an object is its text.
+ */
+export function toCell(value: unknown): unknown {
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+  if (!isRow(value) || value instanceof Date) return value;
+  if (typeof value.toISOString === 'function') return String(value.toISOString());
+  const hasText =
+    typeof value.toString === 'function' && value.toString !== Object.prototype.toString;
+  return hasText ? String(value) : value;
 }
 
-const MISSING_TEXTS = ['', 'na', 'n/a', '#n/a', 'nan', '?', 'null', '\\n'];
+export function isCell(value: unknown): value is Cell {
+  if (typeof value === 'object') return value === null || value instanceof Date;
+  return typeof value !== 'function' && typeof value !== 'symbol';
+}
+
+export const MISSING_TEXTS = ['', 'na', 'n/a', '#n/a', 'nan', '?', 'null', '\\n'];
 
 export function missingTest(
   more: readonly string[],
@@ -39,7 +53,7 @@ export function missingTest(
 }
 
 const MARKS =
-  /^(none|nil|missing|nat|<na>|n\.[ad]\.?|-{1,3}|[–—]|\.{1,3}|#name\?|#(value|div\/0|num|null|ref)!)$/i;
+  /^(none|nil|missing|nat|<na>|n\.[ad]\.?|-{1,3}|[–—]|\.{1,3}|#name\?|#(value|div\/0|num|null|ref|spill|calc)!)$/i;
 
 /** Whether the text is a missing value where it stands among numbers or dates. Elsewhere it is a value. */
 export function isMissingMark(text: string): boolean {
@@ -60,8 +74,12 @@ export function isCode(text: string): boolean {
 }
 
 /** Values with the same key are one category. */
-export function categoryKey(value: string | number | boolean, spelling?: Spelling): string {
+export function categoryKey(
+  value: string | number | bigint | boolean,
+  spelling?: Spelling,
+): string {
   const text = nameKey(String(value));
   if (spelling?.isExact) return text;
-  return /^[-+]?\d{1,15}(\.\d*)?$/.test(text) && !isCode(text) ? String(Number(text)) : text;
+  const key = /^[-+]?\d{1,15}(\.\d*)?$/.test(text) && !isCode(text) ? String(Number(text)) : text;
+  return spelling?.isFlag ? String(flagOf(key) ?? key) : key;
 }

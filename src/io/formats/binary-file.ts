@@ -4,12 +4,17 @@ import { hexOf, joinBytes } from '../../bytes/arrays';
 import { streamFile } from '../../platform/files';
 import { checkRoomFor } from '../../platform/memory-limit';
 
-const PARQUET = /^5041523115/;
-const ZIP = /^504b0304/;
+const SIGNATURES = {
+  parquet: /^5041523115/,
+  workbook: /^504b0304/,
+  arrow: /^(4152524f573100|ffffffff)/,
+};
 
-export function binaryKindOf(start: Uint8Array): 'parquet' | 'workbook' | undefined {
+export type BinaryKind = keyof typeof SIGNATURES;
+
+export function binaryKindOf(start: Uint8Array): BinaryKind | undefined {
   const signature = hexOf(start.subarray(0, 8));
-  return PARQUET.test(signature) ? 'parquet' : ZIP.test(signature) ? 'workbook' : undefined;
+  return (Object.keys(SIGNATURES) as BinaryKind[]).find((kind) => SIGNATURES[kind].test(signature));
 }
 
 /** The file's bytes as they are; or its first ones, once there are `enough`. */

@@ -7,11 +7,14 @@ import { openRemote, remoteText, withFile, type EngineFile } from '../../core/da
 import type { RemoteFiles, StoredFiles } from '../../core/engine/cluster';
 import type { Engine } from '../../core/engine/engine';
 import { exactSize, fileExists, fileSize, isFolder, readRange, rootOf } from '../../platform/files';
+import { nextTurn } from '../../platform/scheduling';
 import { linesOfRows } from '../rows/typed-rows';
-import { binaryKindOf, readBytes } from './binary-file';
+import { batchesOfArrowFile } from './arrow/arrow-file';
+import { binaryKindOf, readBytes, type BinaryKind } from './binary-file';
+import { fileOfColumns } from './column-batches';
 import { looksLikeJsonArray, objectLines } from './json-array';
-import { openParquet, type ParquetFile } from './parquet';
-import { workbookRows } from './workbook';
+import { openParquet, type ParquetFile, type ParquetOpening } from './parquet/parquet';
+import { workbookRows } from './workbook/workbook';
 
 export type { EngineFile };
 
@@ -21,47 +24,60 @@ export interface SheetOptions {
   sheet?: string | number;
 }
 
-export interface Opening extends SheetOptions {
+export interface Opening extends SheetOptions, ParquetOpening {
   /** The columns that the caller needs, by which a sheet is chosen. Only names count. */
   columns?: readonly unknown[];
   /** Whether the sheet may be meant for another file alone. */
   isLater?: boolean;
-  signal?: AbortSignal;
 }
 
-type Format = 'parquet' | 'workbook' | 'json' | 'text';
+type Format = BinaryKind | 'json' | 'text';
 
-const PIECE_ROWS = 4096;
+const PIECE_CELLS = 2 ** 15;
 
-/** As `withFile`. For a cluster, the calling thread reads workbooks and JSON arrays. */
+/** As `withFile`. For a cluster, the calling thread reads workbooks, Arrow and JSON arrays. */
 export async function withAnyFile<T>(
   engine: Engine,
   path: string,
-  { sheet, columns = [], isLater, signal }: Opening,
+  opening: Opening,
   use: (file: EngineFile) => Promise<T>,
 ): Promise<T> {
+  const { sheet, columns = [], isLater, signal } = opening;
   const holds = sheet === undefined || typeof sheet === 'string' || Number.isInteger(sheet);
   check('sheet', sheet, holds, 'a name, or a position from 0');
   const remote = fileExists(path) ? undefined : await openRemote(engine, path, signal);
   const format = remote ? undefined : await formatOf(path);
   if (format === 'workbook') {
     const names = columns.filter((column) => typeof column === 'string');
-    const { notes, rows } = await workbookRows(path, sheet, names);
+    const { notes, rows, advice } = await workbookRows(path, sheet, names, signal);
     const typed = { hasNames: false };
     return withPieces(
       path,
-      () => inPieces(rows()),
+      () => inPieces(rows(), signal),
       (source) => use({ ...source, typed, engine, notes }),
-    ).catch((error: unknown) => rethrow(error, path, (line) => `${path}, row ${line}`));
+    ).catch((error: unknown) => {
+      const isAdvised = advice && error instanceof SplashError;
+      rethrow(
+        isAdvised ? new SplashError(`${error.message}. ${advice}`) : error,
+        path,
+        (line) => `${path}, row ${line}`,
+      );
+    });
   }
   if (sheet !== undefined && !isLater)
     throw new SplashError(`${path} is no workbook, so it has no use for the option sheet`);
+  if (format === 'arrow') {
+    const file = fileOfColumns(engine, path, await batchesOfArrowFile(path));
+    return use(file).catch((error: unknown) =>
+      rethrow(error, path, (line) => `${path}, row ${line - 1}`),
+    );
+  }
   const withParquet = (file: ParquetFile): Promise<T> =>
     use(file).catch((error: unknown) => rethrow(error, path, file.placeOf));
-  if (format === 'parquet') return withParquet(await openVisibleParquet(engine, path, signal));
+  if (format === 'parquet') return withParquet(await openVisibleParquet(engine, path, opening));
   if (remote) {
     return (await holdsParquet(remote))
-      ? withParquet(await openParquet({ path, engine, remote }, remote, signal))
+      ? withParquet(await openParquet({ path, engine, remote }, remote, opening))
       : use(await remoteText(engine, path, remote, signal));
   }
   if (format === 'text') {
@@ -80,13 +96,13 @@ export async function withAnyFile<T>(
   return withObjects(path, lines, engine, (file) => use({ ...file, size, isPipe: false }));
 }
 
-/** A folder has the format of its first part, but workbooks are no parts. */
+/** A folder has the format of its first part, but workbooks and Arrow files are no parts. */
 export async function formatOf(path: string): Promise<Format> {
   const [first] = await partsOf(path);
   // A pipe cannot be looked into and then read again.
   if (fileSize(first) === 0) return 'text';
   const binary = binaryKindOf(await readBytes(first, 1));
-  if (binary) return binary === 'workbook' && first !== path ? 'text' : binary;
+  if (binary) return binary !== 'parquet' && first !== path ? 'text' : binary;
   for await (const chunk of readChunks(first)) return looksLikeJsonArray(chunk) ? 'json' : 'text';
   return 'text';
 }
@@ -104,12 +120,13 @@ async function holdsParquet(files: RemoteFiles): Promise<boolean> {
 async function openVisibleParquet(
   engine: Engine,
   path: string,
-  signal: AbortSignal | undefined,
+  opening: Opening,
 ): Promise<ParquetFile> {
+  const { signal } = opening;
   const notes: string[] = [];
   try {
     const remote = await openRemote(engine, path, signal);
-    if (remote) return await openParquet({ path, engine, remote }, remote, signal);
+    if (remote) return await openParquet({ path, engine, remote }, remote, opening);
   } catch (error) {
     if (!(error instanceof SplashError) || signal?.aborted) throw error;
     notes.push(`The driver reads the rows, since ${error.message}.`);
@@ -117,15 +134,21 @@ async function openVisibleParquet(
   const names = await partsOf(path);
   const sizes = await Promise.all(names.map(exactSize));
   const files: StoredFiles = { root: rootOf(path), names, sizes, read: readRange };
-  return { ...(await openParquet({ path, engine }, files, signal)), notes };
+  return { ...(await openParquet({ path, engine }, files, opening)), notes };
 }
 
-async function* inPieces(rows: Iterable<unknown[]>): AsyncGenerator<Uint8Array> {
-  let some: unknown[][] = [];
+async function* inPieces(
+  rows: Iterable<unknown[]>,
+  signal: AbortSignal | undefined,
+): AsyncGenerator<Uint8Array> {
+  let [some, cells]: [unknown[][], number] = [[], 0];
   for (const row of rows) {
-    if (some.push(row) < PIECE_ROWS) continue;
+    some.push(row);
+    if ((cells += 1 + row.length) < PIECE_CELLS) continue;
     yield linesOfRows(some);
-    some = [];
+    [some, cells] = [[], 0];
+    await nextTurn();
+    signal?.throwIfAborted();
   }
   if (some.length > 0) yield linesOfRows(some);
 }
@@ -142,7 +165,7 @@ function withObjects<T>(
 }
 
 /** The user never saw the lines that were made of the file, so an error names the file's own place. */
-function rethrow(error: unknown, path: string, placeOf: (line: number) => string): never {
+export function rethrow(error: unknown, path: string, placeOf: (line: number) => string): never {
   if (!(error instanceof SplashError)) throw error;
   const [before, after = ''] = error.message.split(`${path}, line `);
   const line = /^\d+/.exec(after)?.[0];

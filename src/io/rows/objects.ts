@@ -4,7 +4,8 @@ import { MAX_JSON_VALUES } from '../../base/limits';
 import { Malformed, scanLines, type Lines, type Scan } from '../../bytes/scan';
 import type { TextInterner } from '../../linalg/text-table';
 import { nameKey } from '../cells/names';
-import { isCell, isRow } from '../cells/values';
+import { isCell, isRow, toCell } from '../cells/values';
+import { localDayCell, type LocalDays } from './local-days';
 import type { RowCells } from './row';
 
 /** The properties that occur in some objects. Two that differ only in letter case or spacing are one. */
@@ -33,7 +34,10 @@ export class ObjectCells implements RowCells {
   /** The positions that the object has, which may be few of many. */
   private filled: number[] = [];
 
-  constructor(private readonly names: ColumnNames) {}
+  constructor(
+    private readonly names: ColumnNames,
+    private readonly days?: LocalDays,
+  ) {}
 
   moveTo(object: Record<string, unknown>, line: number): this {
     this.line = line;
@@ -42,7 +46,9 @@ export class ObjectCells implements RowCells {
     this.filled = Object.keys(object).map((name) => {
       const position = names.positionOf(name);
       while (values.length < position) values.push(undefined);
-      values[position] = object[name];
+      const value = toCell(object[name]);
+      values[position] =
+        value instanceof Date && this.days?.has(position) ? localDayCell(value) : value;
       return position;
     });
     return this;

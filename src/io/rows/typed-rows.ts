@@ -1,8 +1,9 @@
 // Rows of typed cells, as Parquet and workbooks have them. Written as delimited lines, they need no layout
 // of their own. Columns that are in memory are read as those lines would be, but without making them.
-import { faultAt, type Scan, type TypedColumns } from '../../bytes/scan';
+import { faultAt, type Lines, type Scan, type TypedColumns } from '../../bytes/scan';
 import type { TextInterner } from '../../linalg/text-table';
 import { encodeUtf8 } from '../../platform/text';
+import { textOfInstant } from '../cells/typed';
 import type { RowCells } from './row';
 
 /** A row counts as one line, whatever line breaks its texts have. */
@@ -19,6 +20,27 @@ export function linesOfColumns({ header, columns, start, end }: TypedColumns): U
   return linesOfRows(header ? [header, ...rows] : rows);
 }
 
+const PIECE_CELLS = 2 ** 19;
+
+/** The first `count` rows of the columns, below a header if they are a table's first. */
+export function* piecesOfColumns(
+  header: readonly string[] | null,
+  columns: ArrayLike<unknown>[],
+  count: number,
+): Generator<Lines> {
+  const step = Math.ceil(PIECE_CELLS / (columns.length || 1));
+  for (let start = 0; start < count || header; start += step, header = null) {
+    const typed = { header, columns, start, end: Math.min(count, start + step) };
+    yield {
+      typed,
+      isFirst: header !== null,
+      get bytes() {
+        return linesOfColumns(typed);
+      },
+    };
+  }
+}
+
 /** Only texts and dates are in quotes, which is how the reader tells them from booleans. */
 function written(cell: unknown): string {
   if (isNull(cell)) return '';
@@ -33,11 +55,11 @@ function isText(cell: unknown): boolean {
   return typeof cell === 'string' || typeof cell === 'object';
 }
 
-function textOf(cell: unknown): string {
+export function textOf(cell: unknown): string {
   if (typeof cell === 'string') return cell.trim();
   if (isNull(cell)) return '';
   if (typeof cell !== 'object') return String(cell);
-  if (cell instanceof Date) return cell.toJSON() ?? '';
+  if (cell instanceof Date) return textOfInstant(cell.getTime());
   return JSON.stringify(cell, (_, part) => (typeof part === 'bigint' ? `${part}` : part));
 }
 
@@ -77,6 +99,7 @@ class ColumnCells implements RowCells {
 
   numberOf(cell: number): number {
     const value = this.columns[cell][this.row];
+    if (typeof value === 'bigint') return Number(value);
     if (typeof value !== 'string') return this.decimalOf(cell);
     return PLAIN_NUMBER.test(this.textOf(cell)) ? Number(value) : NaN;
   }
@@ -85,7 +108,7 @@ class ColumnCells implements RowCells {
     const value = this.columns[cell][this.row];
     // Adding 0 takes the sign from −0, as writing it does.
     if (typeof value === 'number') return Number.isFinite(value) ? value + 0 : NaN;
-    return typeof value === 'bigint' ? Number(value) : NaN;
+    return typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : NaN;
   }
 
   isCode(cell: number): boolean {

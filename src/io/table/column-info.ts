@@ -16,6 +16,10 @@ export interface ColumnInfo {
   reason?: string;
   /** For dates: whether the day or the month comes first, if that is known. */
   dateOrder?: DateOrder;
+  /** For numbers: whether they are written as percentages, so that 12% is 0.12. */
+  isPercent?: boolean;
+  /** @internal For Parquet's times and durations: how many of the file's own units make a second. */
+  perSecond?: number;
   /** How its cells are written, where that is unusual. @experimental */
   spelling?: Spelling;
 }

@@ -2,7 +2,7 @@
 // no missing value. A column that turns out to have both is read again, as texts.
 import { TextInterner, textReader } from '../../linalg/text-table';
 import { withRoom } from '../../linalg/typed-arrays';
-import type { DecimalMark } from '../cells/numbers';
+import { isLongInteger, type DecimalMark } from '../cells/numbers';
 import { categoryKey, isMissingMark } from '../cells/values';
 import type { RecordsBuilder } from '../record-pieces';
 import type { RowCells } from '../rows/row';
@@ -49,7 +49,7 @@ export class ColumnReader {
   read(row: RowCells, at: number): void {
     const { position } = this;
     const value = this.found & HAS.texts ? NaN : row.numberOf(position);
-    if (!Number.isFinite(value) || row.isCode(position) || (this.decimal && this.isUnread(row)))
+    if (!this.isPlain(value, row) || row.isCode(position) || (this.decimal && this.isUnread(row)))
       return this.readText(row, at);
     if (!(this.found & HAS.numbers)) this.startNumbers();
     const { numbers } = this.missing;
@@ -93,6 +93,15 @@ export class ColumnReader {
     const stored = values[(count - 1) * width + this.field];
     if (Number.isNaN(stored)) return null;
     return tally && !(this.found & HAS.numbers) ? textReader(tally.texts)(stored) : stored;
+  }
+
+  /** An id of many digits must not pass through a float. */
+  private isPlain(value: number, row: RowCells): boolean {
+    if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return true;
+    return (
+      Number.isFinite(value) &&
+      (this.planned.given === 'number' || !isLongInteger(row.textOf(this.position)))
+    );
   }
 
   /** Whether a plain number has a point that is no decimal mark here. */

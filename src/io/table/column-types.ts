@@ -3,19 +3,20 @@ import { SplashError, show } from '../../base/errors';
 import { Malformed } from '../../bytes/scan';
 import type { Field } from '../../linalg/packed-rows';
 import { TextInterner, textsOf } from '../../linalg/text-table';
-import { parseDate, type DateOrder } from '../cells/dates';
-import { isNumberText, provenMark, withoutUnit } from '../cells/numbers';
+import type { DateOrder } from '../cells/dates';
+import { isNumberText, plainNumber, provenMark } from '../cells/numbers';
 import type { Spelling } from '../cells/spelling';
 import { categoryKey, missingTest, isCode, isMissingMark } from '../cells/values';
-import { listed } from '../notes';
 import type { Recoding } from '../record-pieces';
 import { numberIn } from '../rows/read-number';
 import type { Tally } from '../tally';
-import { OPEN_ORDER, type ColumnInfo } from './column-info';
+import type { ColumnInfo } from './column-info';
 import { HAS } from './column-reader';
-import { MAX_SURE_CATEGORIES, PROBED_TEXTS, areVersions } from './guess-spelling';
-import { countOf, datesIn, isDateText } from './guess-spelling';
-import { isNaAValue, paddedTwins, unitsIn, type Value } from './guess-spelling';
+import { guessDates, isDateText, orderOf, settleDates } from './date-spellings';
+import { MAX_SURE_CATEGORIES, PROBED_TEXTS, areLongIds, areMixedFlags } from './guess-spelling';
+import { areRecurring, areVersions, countOf, isNaAValue, makeLevels } from './guess-spelling';
+import { paddedTwins, type Guess, type Value } from './guess-spelling';
+import { guessNumbers } from './number-spellings';
 import type { PlannedField } from './options';
 import type { TablePlan } from './table-piece';
 
@@ -69,6 +70,7 @@ export function judgeColumn(column: ReadColumn, judging: Judging): Verdict {
     const { numbers, mark, isMarkGuessed } = numbersOf(column, all, areMissing, spelling, judging);
     if (spelling?.unit !== undefined && mark === ',')
       info.spelling = { ...spelling, decimal: mark };
+    if (all.slice(0, PROBED_TEXTS).some(({ text }) => text.endsWith('%'))) info.isPercent = true;
     const recoding = tally && { texts: tally.texts, stored: numbers };
     return { field: { name }, info, recoding, guessedMissing, isMarkGuessed };
   }
@@ -99,6 +101,17 @@ export function findingOf(column: ReadColumn, all: Value[], judging: Judging): F
 
   const texts = values.map(({ text }) => text);
   const isVersions = given === undefined && areVersions(name, texts);
+  if (!known && given !== 'number' && given !== 'date' && areMixedFlags(texts))
+    return {
+      type: 'category',
+      reason: 'they all say yes or no',
+      spelling: { ...spelling, isFlag: true },
+    };
+  if (given === undefined && areLongIds(name, column.isLabel, others))
+    return {
+      ...kindOfTexts(column, others, 'they have too many digits for numbers'),
+      spelling: marked,
+    };
   // Among a few levels, `None` is one more.
   const mayBeClass = given === undefined && areRecurring(marks, values);
   const measured: Partial<Finding> =
@@ -127,12 +140,6 @@ export function findingOf(column: ReadColumn, all: Value[], judging: Judging): F
   };
 }
 
-/** Such as `3+` beside 0, 1 and 2. */
-export function areRecurring(odd: Value[], values: Value[]): boolean {
-  const least = Math.max(3, 0.02 * countOf(values));
-  return values.length <= MAX_SURE_CATEGORIES / 2 && odd.every(({ count }) => count >= least);
-}
-
 /** Numbers or dates; else perhaps the reason why not. */
 function quantityOf(
   { name, given, isLabel, known }: ReadColumn,
@@ -148,25 +155,35 @@ function quantityOf(
   const types = given ? [given] : isLabel ? ['number' as const] : (['number', 'date'] as const);
   for (const type of types) {
     if (type === 'number' && hasCodes) continue;
-    const more =
-      type === 'number'
-        ? !known && unitSpelling(name, values, given === type, judging)
-        : !known && dateSpelling(values, given === type);
-    const own = { ...spelling, ...more };
+    const isGiven = given === type;
+    const guess: Guess = known
+      ? { spelling: {} }
+      : type === 'number'
+        ? guessNumbers({ name, values, isLabel, isGiven, where: judging.where })
+        : guessDates(values, isGiven);
+    const own = { ...spelling, ...guess.spelling };
     const fits = (text: string): boolean =>
-      type === 'number' ? isNumberText(withoutUnit(text, own)) : isDateText(text, own);
+      type === 'number' ? isNumberText(plainNumber(text, own)) : isDateText(text, own);
     if (!given && !values.slice(0, PROBED_TEXTS).some(({ text }) => fits(text))) continue;
     const others = values.filter(({ text }) => !fits(text));
     if (others.length === 0) {
-      const said = own.unit ? `they are in ${own.unit}` : DATE_REASONS[own.dates ?? 'days'];
-      const order = type === 'date' && orderOf(name, values, own, judging);
-      return { type, ...(said && !given && { reason: said }), ...order, spelling: own };
+      const said = !given && guess.reason ? { reason: guess.reason } : {};
+      if (type !== 'date') return { type, ...said, spelling: own };
+      const order = orderOf(name, values, own, judging);
+      const more = known ? guess : settleDates(values, order.dateOrder ?? 'dmy', own);
+      return {
+        type,
+        ...said,
+        ...(more.reason && { reason: more.reason }),
+        ...order,
+        spelling: { ...own, ...more.spelling },
+      };
     }
     const strays = countOf(others);
     const areMany = others.length > MAX_STRAYS.distinct && strays > MAX_STRAYS.part * total;
     if (!given && (2 * strays > total || areMany)) continue;
     const [{ text, place }] = others;
-    if (given || !areRecurring(others, values)) {
+    if (given || !makeLevels(others, values)) {
       const advice =
         'mend it, list it in the option missing, or list the column in the option categorical';
       throw new SplashError(
@@ -176,37 +193,6 @@ function quantityOf(
     reason ??= `it has ${show(text)} beside ${type}s`;
   }
   return { reason };
-}
-
-const DATE_REASONS = {
-  days: '',
-  digits: '',
-  months: 'they are months',
-  times: 'they are times of day',
-};
-
-function dateSpelling(values: Value[], isGiven: boolean): Spelling {
-  const dates = datesIn(values, isGiven);
-  return dates ? { dates } : {};
-}
-
-function unitSpelling(
-  name: string,
-  values: Value[],
-  isGiven: boolean,
-  { where }: Judging,
-): Spelling {
-  const units = unitsIn(values, isGiven);
-  if (units !== null && units.length > 1) {
-    const mixed = listed(units.map(({ unit }) => unit));
-    throw new SplashError(
-      `${where(units[1].place)}: the column ${show(name)} mixes the units ${mixed}; convert them to one, or list the column in the option categorical or the option ignore`,
-    );
-  }
-  const spelling = { unit: units?.[0]?.unit ?? '' };
-  const needsIt = ({ text }: Value): boolean =>
-    !isNumberText(text) && isNumberText(withoutUnit(text, spelling));
-  return units !== null && values.some(needsIt) ? spelling : {};
 }
 
 function kindOfTexts({ isLabel }: ReadColumn, values: Value[], reason?: string): Finding {
@@ -222,26 +208,6 @@ function kindOfTexts({ isLabel }: ReadColumn, values: Value[], reason?: string):
   return { type: words >= 3 ? 'text' : 'id', reason: `${distinct} distinct values in ${total}` };
 }
 
-/** An order only if it is given, or the dates prove it. */
-function orderOf(
-  name: string,
-  values: Value[],
-  spelling: Spelling,
-  { dateOrder, where }: Judging,
-): Pick<ColumnInfo, 'dateOrder' | 'reason'> {
-  const against = (order: DateOrder | undefined): Value | undefined =>
-    values.find(({ text }) => Number.isNaN(parseDate(text, order, spelling)));
-  const order = dateOrder ?? (against('dmy') ? 'mdy' : 'dmy');
-  const wrong = against(order);
-  if (wrong) {
-    throw new SplashError(
-      `${where(wrong.place)}: ${show(wrong.text)} in the column ${show(name)} does not have the order ${order} of the other dates`,
-    );
-  }
-  if (dateOrder || against(order === 'dmy' ? 'mdy' : 'dmy')) return { dateOrder: order };
-  return against(undefined) ? { reason: OPEN_ORDER } : {};
-}
-
 function numbersOf(
   { name, found }: ReadColumn,
   values: Value[],
@@ -250,7 +216,7 @@ function numbersOf(
   { decimal, separator, where }: Judging,
 ): { numbers: Float64Array; mark: string | undefined; isMarkGuessed: boolean } {
   const texts = values.map(({ text }, code) =>
-    areMissing[code] ? '' : withoutUnit(text, spelling),
+    areMissing[code] ? '' : plainNumber(text, spelling),
   );
   const isOpen = decimal === 'open';
   const hasPoints =

@@ -1,7 +1,7 @@
 // How a column's cells are written, from its distinct texts.
-import { parseDate } from '../cells/dates';
+import { areFlags } from '../cells/flags';
 import { nameKey } from '../cells/names';
-import { isNumberText, splitUnit, unitKey } from '../cells/numbers';
+import { isLongInteger } from '../cells/numbers';
 import type { Spelling } from '../cells/spelling';
 import { categoryKey } from '../cells/values';
 
@@ -10,6 +10,12 @@ export interface Value {
   text: string;
   count: number;
   place: number;
+}
+
+/** A spelling, and what to tell the user of it. */
+export interface Guess {
+  spelling: Spelling;
+  reason?: string;
 }
 
 export function countOf(values: readonly Value[]): number {
@@ -56,77 +62,41 @@ export function areVersions(name: string, texts: readonly string[]): boolean {
   return distinct.size <= 2 * MAX_SURE_CATEGORIES && isEarly && [...distinct].some(isAlone);
 }
 
-const CURRENCY = /\p{Sc}|^(kr|zł|fr|sfr|rs|rp|rm|kč|ft|lei|lv|руб|грн|元|円|원|euro|dollar)$/u;
-const MEASURE =
-  /^(%|[mµμk]?g|t|lb|oz|[mckµμn]?m[²³]?|in|ft|yd|mi|mile|sqm|sqft|[mcd]?l|gal|cc|[kmgt]b|[km]?wh?|hp|bhp|[kmg]?hz|°[cf]?|km\/h|kmh|kph|mph|mpg|kmpl|k?cal|psi|bar|[hk]?pa|ms|sec|min|h|hr|hour|day|week|month|year|yr)$/u;
-/** Terms such as `36 months` are often a few levels that no line fits. */
-const TERM = /^(day|week|month|year|yr)$/;
-let currencyCodes: Set<string> | undefined;
-
-function isCurrency(unit: string): boolean {
-  currencyCodes ??= new Set(Intl.supportedValuesOf('currency'));
-  return currencyCodes.has(unit) || CURRENCY.test(unitKey(unit));
-}
-
 /** So many of a column's texts tell that it has no numbers or dates. */
 export const PROBED_TEXTS = 500;
 
-/**
- * If most values are numbers: the first value with each unit or currency that they have. Null if they
- * are not, or if their letters make codes of them, as in `12A` and `14C`.
- */
-export function unitsIn(
-  values: readonly Value[],
-  isGiven: boolean,
-): (Value & { unit: string })[] | null {
-  if (!values.slice(0, PROBED_TEXTS).some(({ text }) => isNumberText(splitUnit(text).number)))
-    return null;
-  const units = new Map<string, Value & { unit: string; isKnown: boolean }>();
-  let numbers = 0;
-  for (const value of values) {
-    const { number, unit, isBefore } = splitUnit(value.text);
-    const key = unitKey(unit);
-    if (!isNumberText(number) || (isBefore && !units.has(key) && !isCurrency(unit))) continue;
-    numbers += value.count;
-    if (unit !== '' && !units.has(key))
-      units.set(key, { ...value, unit, isKnown: isCurrency(unit) || MEASURE.test(key) });
-  }
-  const found = [...units.values()];
-  if (isGiven) return found;
-  if (2 * numbers < countOf(values)) return null;
-  const isPlain = found.length === 1 && found[0].isKnown && !TERM.test(unitKey(found[0].unit));
-  if (found.length === 0 || isPlain) return found;
-  const known = found.filter(({ isKnown }) => isKnown);
-  if (known.length > 1 && known.every(({ unit }) => isCurrency(unit))) return known;
-  if (areLevels(values)) return null;
-  if (known.length === found.length) return found;
-  const withUnit = values.filter(({ text }) => splitUnit(text).unit !== '').length;
-  return found.length === 1 && values.length > MAX_SURE_CATEGORIES && 2 * withUnit > values.length
-    ? found
-    : null;
+/** Whether the texts say yes and no in more than one way. */
+export function areMixedFlags(texts: readonly string[]): boolean {
+  const keys =
+    texts.length > MAX_SURE_CATEGORIES ? [] : [...new Set(texts.map((text) => categoryKey(text)))];
+  return keys.length > 2 && areFlags(keys);
 }
 
-export function isDateText(text: string, spelling?: Spelling): boolean {
-  return !(
-    Number.isNaN(parseDate(text, 'dmy', spelling)) && Number.isNaN(parseDate(text, 'mdy', spelling))
-  );
+const AMOUNT_NAME =
+  /time|(^|[^a-z])(ts|at|ns|nanos|amount|value|balance|price|total|wei|bytes|size)($|[^a-z])/;
+
+/** Whether the values are whole numbers with too many digits for a 64-bit float, and not amounts or times. */
+export function areLongIds(name: string, isLabel: boolean, values: readonly Value[]): boolean {
+  if (
+    !values.every(({ text }) => /^-?\d+$/.test(text)) ||
+    !values.some(({ text }) => isLongInteger(text))
+  )
+    return false;
+  const words = name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase();
+  return /id$/.test(words) || (isLabel ? areLevels(values) : !AMOUNT_NAME.test(words));
 }
 
-/** The further kind of date that fits more of the first values than the usual kinds do, and nearly all. */
-export function datesIn(values: readonly Value[], isGiven: boolean): Spelling['dates'] {
-  const first = values.slice(0, PROBED_TEXTS);
-  if (!first.slice(0, MAX_SURE_CATEGORIES).some(({ text }) => /\d/.test(text) && text.length < 100))
-    return undefined;
-  const fitting = (dates?: Spelling['dates']): number =>
-    first.filter(({ text }) => isDateText(text, dates && { dates })).length;
-  const usual = fitting();
-  if (usual === first.length) return undefined;
-  const kinds = isGiven
-    ? (['days', 'months', 'times', 'digits'] as const)
-    : areLevels(values)
-      ? (['days'] as const)
-      : (['days', 'months', 'times'] as const);
-  return kinds.find(
-    (dates) => fitting(dates) > Math.max(usual, (isGiven ? 0.5 : 0.9) * first.length),
-  );
+/** Such as `None` beside 0, 1 and 2. */
+export function areRecurring(odd: readonly Value[], values: readonly Value[]): boolean {
+  const least = Math.max(3, 0.02 * countOf(values));
+  return values.length <= MAX_SURE_CATEGORIES / 2 && odd.every(({ count }) => count >= least);
+}
+
+const RANGE =
+  /^([<>≤≥]|(over|under|above|below|up to|more than|less than) )|\d ?(-|–|to) ?\d|\d(\+| or (more|less))$/i;
+
+/** Whether the values that are no numbers make a few levels of the column: one recurs, or all are ranges such as `2-10`. */
+export function makeLevels(odd: readonly Value[], values: readonly Value[]): boolean {
+  if (odd.some((value) => areRecurring([value], values))) return true;
+  return areRecurring([], values) && areLevels(values) && odd.every(({ text }) => RANGE.test(text));
 }

@@ -31,7 +31,7 @@ export interface CsvOptions extends TableOptions, DelimitedOptions, SheetOptions
 export type Adapt = (names: string[]) => TableOptions;
 
 /**
- * Reads a table from a delimited file, JSON Lines, a JSON array, Parquet, an .xlsx workbook or a folder
+ * Reads a table from a delimited file, JSON Lines, a JSON array, Parquet, Arrow, an .xlsx workbook or a folder
  * of parts. The content tells which. The result's `columns` tells what was decided about each column.
  */
 export async function loadTable<L extends Label = Label>(
@@ -41,7 +41,7 @@ export async function loadTable<L extends Label = Label>(
   checkSourceOptions(options, [...TABLE_OPTIONS, ...DELIMITED_OPTIONS, 'sheet']);
   const columns = typeof options.label === 'string' ? [options.label] : [];
   const opening = { sheet: options.sheet, columns, signal: checkSignal(options.signal) };
-  return withAnyFile(engineOr(options.engine), checkPath(path), opening, (source) =>
+  return withAnyFile(engineOr(options.engine), checkPath(path, opening.signal), opening, (source) =>
     readTable(source, options, columns, () => options),
   );
 }
@@ -71,6 +71,7 @@ export async function readTable<L extends Label>(
     );
   }
   const table = await parseTable(inWholeRows(rereadable(file), layout), opened, adapt, signal);
+  file.release?.();
   const rows = table.pieces.map((piece) => piece.rows);
   const judged = judgeTable(engine, table, await engine.fetch(judgedPieces(rows), signal));
   const partitions = await joinRecordPieces(engine, rows, judged, signal);
@@ -126,6 +127,7 @@ async function parseTable(
         ...reading,
         notes,
         source: file.path,
+        perSecond: file.typed?.perSecond,
         where,
         dialect,
         pieces,

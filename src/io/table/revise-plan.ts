@@ -1,9 +1,10 @@
 // A table is read by a plan that its rows may prove wrong. Then it is read again.
+import { isLongInteger } from '../cells/numbers';
 import { missingTest, isMissingMark } from '../cells/values';
 import type { SampleRow } from '../delimited/dialect';
 import { HAS } from './column-reader';
-import { areRecurring, findingOf, valuesIn } from './column-types';
-import { areVersions } from './guess-spelling';
+import { findingOf, valuesIn } from './column-types';
+import { areRecurring, areVersions } from './guess-spelling';
 import type { PlannedField } from './options';
 import { foundIn, judgingOf, type ParsedTable } from './table';
 import type { TablePiece, TablePlan } from './table-piece';
@@ -32,7 +33,7 @@ export function planBySample(plan: TablePlan, sample: readonly SampleRow[]): Tab
     return (
       texts.some(isOther) ||
       areVersions(name, numbers) ||
-      (!given && hasMarkAsLevel(texts, isMissing))
+      (!given && (numbers.some(isLongInteger) || hasMarkAsLevel(texts, isMissing)))
     );
   };
   return withTexts(plan, needsTexts) ?? plan;

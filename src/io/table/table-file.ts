@@ -1,6 +1,8 @@
 // The columns of a table's file, and where its rows start.
+import { SplashError } from '../../base/errors';
 import type { Source } from '../../bytes/lines';
 import { headLines } from '../../bytes/scan';
+import { decodeUtf8 } from '../../platform/text';
 import { nameKey } from '../cells/names';
 import { isNumberText, mayHaveDecimalCommas, provenMark, type DecimalMark } from '../cells/numbers';
 import { openDelimited, type DelimitedOptions } from '../delimited/delimited-file';
@@ -43,6 +45,10 @@ export async function openTable(
     const layout = { format: 'jsonl' as const, names: propertiesIn(source.head) };
     return { layout, sample: [], hasHeader: true, notes: [] };
   }
+  if (/^\s*<(!doctype html|html[ >]|\?xml )/i.test(decodeUtf8(source.head.subarray(0, 200))))
+    throw new SplashError(
+      `${source.path} is a web page or XML, and no table; save its table as CSV`,
+    );
   const file = await openDelimited(source, options);
   const { dialect, sample, titles, rival } = file;
   const all = [...titles, ...sample];

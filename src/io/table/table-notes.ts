@@ -20,7 +20,9 @@ export function columnNotes(
   const groups = new Map<string, string[]>();
   const add = (key: string, name: string): unknown =>
     groups.get(key)?.push(name) ?? groups.set(key, [name]);
-  columns.forEach(({ name, type, reason }, f) => {
+  columns.forEach(({ name, type: role, reason, spelling }, f) => {
+    const isMeasured = spelling?.isDuration || spelling?.hasBounds || spelling?.unit;
+    const type = role === 'label' && isMeasured ? 'number' : role;
     if (reason !== undefined && reason !== OPEN_ORDER) {
       const [use = 'left out', option] = USES[type] ?? [];
       const isSaid = option === undefined || reason.includes('the option');

@@ -111,6 +111,8 @@ export interface ParsedTable {
   /** False if the names were made up. */
   hasHeader: boolean;
   hasRowNames?: boolean;
+  /** As in `ColumnInfo`, by position. */
+  perSecond?: (number | undefined)[];
   /** The guesses about the file as a whole. */
   notes: string[];
   dialect: { separator?: string; decimal?: DecimalMark };
@@ -156,7 +158,10 @@ export function judgeTable(
   const verdicts = hasWeights ? all.slice(0, -1) : all;
   const infos = infosOf(table, all, firstPieces, rows).slice(0, verdicts.length);
   const notes: TableNotes = {
-    columns: infos,
+    columns: infos.map((info, f) => ({
+      ...info,
+      perSecond: table.perSecond?.[plan.fields[f].position],
+    })),
     missing: [...plan.missing],
     ...table.dialect,
     ...rolesOf(plan.fields, infos, options),
@@ -215,7 +220,7 @@ function infosOf(
   return verdicts.map(({ info }, f) => {
     const { name, given, isLabel, role } = fields[f];
     if (isLabel) return { ...info, type: 'label' };
-    if (given || role || info.type !== 'number' || info.spelling?.unit) return info;
+    if (given || role || info.type !== 'number' || info.spelling?.unit || info.reason) return info;
     const first = Array.from({ length: end }, (_, row) => sample[row * width + f]);
     return { ...info, ...typeOfNumbers(name, first, { rows, width, hasHeader }) };
   });

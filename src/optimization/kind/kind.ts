@@ -23,6 +23,7 @@ import { SVMModel } from '../model/svm-model';
 import { SVM } from '../svm/svm';
 import { CLASSIFICATION } from '../../supervised/kind/classification';
 import { REGRESSION } from '../../supervised/kind/regression';
+import { linearOnnx } from './onnx';
 import { featureRemarks, linkRemarks } from './remarks';
 import { strongestListing, weightSections } from './strongest';
 
@@ -51,6 +52,7 @@ const LINEAR_CLASSIFIER = {
   ...SUPERVISED,
   ...CLASSIFICATION,
   highlights: strongestListing,
+  toOnnx: linearOnnx,
   sections: async (model: LinearClassifier<Label>, data: TrainingData) => [
     ...(await CLASSIFICATION.sections(model, data)),
     ...(await weightSections(model, data)),
@@ -63,6 +65,7 @@ const LINEAR_REGRESSOR = {
   flags: [...ESTIMATOR_FLAGS, INTERVAL_FLAG],
   remarks: featureRemarks,
   highlights: strongestListing,
+  toOnnx: linearOnnx,
   sections: async (model: RegressionModel, data: TrainingData) => [
     ...(await REGRESSION.sections(model, data)),
     ...(await weightSections(model, data)),

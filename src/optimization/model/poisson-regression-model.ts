@@ -1,4 +1,3 @@
-import type { ModelContents } from '../../model/model';
 import { RegressionModel } from './regression-model';
 
 /** Predicts the expected count: e to the weighted sum of the features and an intercept. */
@@ -15,7 +14,8 @@ export class PoissonRegressionModel extends RegressionModel {
     return mean;
   }
 
-  protected override contents(): ModelContents {
-    return { ...super.contents(), version: 2 };
+  /** @internal */
+  protected override get leastVersion(): number {
+    return 2;
   }
 }

@@ -92,6 +92,7 @@ function seenIn(
   const offsets = new Uint32Array(integers('rating_offsets', users + 1));
   if (offsets.some((offset, row) => offset < offsets[row - 1])) throw badTensor('rating_offsets');
   const columns = integers('rating_items', offsets[users]);
+  if (columns.some((item) => item < 0 || item >= items)) throw badTensor('rating_items');
   const values = tensorOf(file, 'rating_values', Float32Array, [offsets[users]]).data;
   const ratings = { offsets, columns, values, width: items };
   return {

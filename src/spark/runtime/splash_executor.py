@@ -65,7 +65,11 @@ def main() -> None:
     say("")
     if os.name == "nt":
         sys.exit(subprocess.call(command))
-    os.execv(node, command)
+    # What a preloaded module prints must not get among the frames, so they go by another descriptor.
+    frames = os.dup(1)
+    os.set_inheritable(frames, True)
+    os.dup2(2, 1)
+    os.execv(node, [*command, str(frames)])
 
 
 main()

@@ -1,6 +1,7 @@
 // A column's partial dependence (Friedman, 2001): the mean margin of some rows, as that column alone is
 // set to one value after another. A pair's effect is thereby averaged over its other column.
-import { converterOf, propertyFor } from '../../features/encoding/encoding';
+import { converterOf } from '../../features/encoding/converter';
+import { propertyFor } from '../../features/encoding/encoding';
 import type { Encoding } from '../../features/encoding/encoding';
 import { sumOf } from '../../linalg/sum';
 import type { Bar, Figure } from '../../model/presentation';

@@ -3,8 +3,11 @@ import { SplashError } from '../../base/errors';
 import { Dataset, toDataset, toExample, withContext } from '../../core';
 import { markPredicted } from '../../evaluation/predicted-pair';
 import { checkDecimalMark, encodeData } from '../../features/encode-table';
+import type { EncodedColumn } from '../../features/encoding/columns';
 import { isLabelled, isRawRow } from '../../features/encoding/raw-rows';
+import { adaptersFor } from '../../features/later-tables';
 import { checkIndexBase } from '../../io/libsvm-reader';
+import type { Schema } from '../../linalg/packed-rows';
 import type { Classifier } from '../model/classifier';
 import { featuresOf } from '../model/inputs';
 import { scoreRows, type Scored } from '../model/scorer';
@@ -31,13 +34,11 @@ export async function sampleOf(data: Data, size: number): Promise<Dataset<unknow
 }
 
 export function predictAll(model: SupervisedModel, data: Dataset<unknown>): Dataset<unknown> {
-  checkReadAlike(model, data);
-  return data.map(withContext(model, predictElement)).revealedBy(markPredicted);
+  return readAlike(model, data).map(withContext(model, predictElement)).revealedBy(markPredicted);
 }
 
 export function probabilitiesOfAll(model: Classifier, data: Dataset<unknown>): Dataset<number[]> {
-  checkReadAlike(model, data);
-  return data.map(withContext(model, probabilitiesOf));
+  return readAlike(model, data).map(withContext(model, probabilitiesOf));
 }
 
 export function probabilitiesOf(model: Classifier, element: unknown): number[] {
@@ -55,7 +56,20 @@ export function predictElement(model: SupervisedModel, element: unknown): unknow
 type Labelled = { label?: unknown; features: unknown; weight?: unknown };
 
 /** Refuses data in which a guess about its file went another way than in training. */
-function checkReadAlike(model: SupervisedModel, data: Dataset<unknown>): void {
-  if (model.encoding) checkDecimalMark(model.encoding, data);
+function readAlike(model: SupervisedModel, data: Dataset<unknown>): Dataset<unknown> {
+  const [{ encoding }, { schema }] = [model, data];
+  if (encoding) checkDecimalMark(encoding, data);
   checkIndexBase(data, model.settings.indexBase, model.scorer.size);
+  if (!encoding || !schema || adaptersFor(encoding.columns, schema).length === 0) return data;
+  return data.mapPartitions(withContext({ columns: encoding.columns, schema }, adaptRows));
+}
+
+export function adaptRows(
+  { columns, schema }: { columns: EncodedColumn[]; schema: Schema },
+  rows: unknown[],
+): unknown[] {
+  const adapters = adaptersFor(columns, schema);
+  for (const { features } of rows as { features: Record<string, unknown> }[])
+    for (const [name, adapt] of adapters) features[name] = adapt(features[name]);
+  return rows;
 }

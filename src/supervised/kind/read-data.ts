@@ -4,6 +4,7 @@ import type { Source } from '../../bytes/lines';
 import { headLines } from '../../bytes/scan';
 import { engineOr } from '../../core';
 import { optionsLike, type TrainingData } from '../../features/encode-table';
+import { takesCounts } from '../../features/encoding/columns';
 import { nameKey } from '../../io/cells/names';
 import { withAnyFile, type Opening, type EngineFile } from '../../io/formats/open-file';
 import { looksLikeLibSvm, parseLibSvmFile } from '../../io/libsvm-reader';
@@ -51,7 +52,8 @@ export function openingFor(
   model?: SupervisedModel,
 ): Opening {
   const columns = model?.encoding?.columns.map(({ name }) => name) ?? [label];
-  return { sheet, columns, signal, isLater: model !== undefined };
+  const counts = model?.encoding?.columns.filter(takesCounts).map(({ name }) => name);
+  return { sheet, columns, counts, signal, isLater: model !== undefined };
 }
 
 export function indexBaseOf(model: SupervisedModel | undefined): 0 | 1 | undefined {

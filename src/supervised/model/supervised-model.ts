@@ -7,7 +7,7 @@ import { Model, type ModelContents } from '../../model/model';
 import { jsonTensor, listIn, type ModelFile } from '../../model/model-file';
 import { isRawRow } from '../../features/encoding/raw-rows';
 import { encodeRow, encoderOf, featureNamesOf } from '../../features/encoding/encoding';
-import { needsVersion2, propertyFor, type Encoding } from '../../features/encoding/encoding';
+import { propertyFor, versionOf, type Encoding } from '../../features/encoding/encoding';
 import type { TableRow } from '../../io/table/table';
 import type { Cell, Row } from '../../io/cells/values';
 import type { LabeledPoint, Vector, VectorLike } from '../../linalg/vector';
@@ -46,6 +46,7 @@ export type Data = Dataset<unknown> | readonly unknown[];
 export const SUPERVISED_BULK = new BulkMethods<{
   predictAll(model: SupervisedModel, data: Dataset<unknown>): Dataset<unknown>;
   checkData(model: SupervisedModel, data: Data): Promise<DataWarning[]>;
+  toOnnx(model: SupervisedModel): Uint8Array;
 }>();
 
 /** A model that predicts a label from a row's margins. */
@@ -117,6 +118,14 @@ export abstract class SupervisedModel<Prediction extends Label = Label> extends 
     return SUPERVISED_BULK.neededBy('check').checkData(this, rows);
   }
 
+  /**
+   * The bytes of an ONNX file that predicts as this model does, from raw columns. Throws for what a graph cannot do
+   * exactly, such as reading words.
+   */
+  toOnnx(): Uint8Array {
+    return SUPERVISED_BULK.neededBy('toOnnx').toOnnx(this);
+  }
+
   /** @internal */
   protected vectorOf(features: VectorLike | object): Vector {
     if (isDataset(features) || this.takesAsRows(features))
@@ -164,6 +173,11 @@ export abstract class SupervisedModel<Prediction extends Label = Label> extends 
       : this.fitted(this.training, { ...this.settings, indexBase });
   }
 
+  /** @internal The version of model files that brought its kind. */
+  protected get leastVersion(): number {
+    return 1;
+  }
+
   /** @internal */
   abstract predictFrom(margins: number[]): Prediction;
 
@@ -171,8 +185,8 @@ export abstract class SupervisedModel<Prediction extends Label = Label> extends 
   protected contents(): ModelContents {
     const tensors = this.scorer.tensors();
     if (this.encoding) tensors.set('encoding', jsonTensor([this.encoding]));
-    const version = this.encoding && needsVersion2(this.encoding) ? 2 : 1;
-    return { fields: {}, tensors, version };
+    const version = Math.max(this.leastVersion, this.encoding ? versionOf(this.encoding) : 1);
+    return { fields: {}, tensors, version: version as ModelContents['version'] };
   }
 
   /** @internal Takes from a file what `contents` has put there beyond the scorer. */

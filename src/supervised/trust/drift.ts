@@ -2,7 +2,8 @@
 // beyond what chance would give on so many rows.
 import { show } from '../../base/errors';
 import type { CategoryColumn, EncodedColumn, Usual } from '../../features/encoding/columns';
-import { converterOf, propertyFor, type Encoding } from '../../features/encoding/encoding';
+import { converterOf } from '../../features/encoding/converter';
+import { propertyFor, type Encoding } from '../../features/encoding/encoding';
 import type { Row } from '../../io/cells/values';
 import { sumOf } from '../../linalg/sum';
 import { rounded } from '../../model/presentation';

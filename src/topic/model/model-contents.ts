@@ -46,6 +46,9 @@ export function topicsIn(file: ModelFile): [Topics, Tokenizing] {
     const [topics, counts] = ['topics', 'counts'].map(
       (name) => tensorOf(file, `${side}_${name}`, Int32Array, [offsets[offsets.length - 1]]).data,
     );
+    if (topics.some((topic) => topic < 0 || topic >= alpha.length))
+      throw badTensor(`${side}_topics`);
+    if (counts.some((count) => count < 0)) throw badTensor(`${side}_counts`);
     return { offsets, topics, counts };
   };
   const byWord = countsBy('word');

@@ -10,12 +10,14 @@ import { columnSections } from '../../supervised/kind/effects';
 import { EITHER_TASK, taskFor } from '../../supervised/kind/either-task';
 import { CLASS_FLAGS, INTERVAL_FLAG, SUPERVISED_FLAGS } from '../../supervised/kind/flags';
 import { withClassFlags, type SupervisedFlags } from '../../supervised/kind/flags';
+import { onnxOf } from '../../supervised/kind/onnx';
 import { indexBaseOf } from '../../supervised/kind/read-data';
 import { listing } from '../../supervised/kind/task';
 import { readTreesModel, type TreesModel } from '../model/models';
 import { GBTClassifier, GBTRegressor } from '../training/estimators';
 import type { Monotone } from '../training/monotone';
 import type { TreeLoss } from '../training/objective';
+import { treeMargins } from './onnx';
 
 export interface MonotoneFlags extends SupervisedFlags {
   increasing?: string[];
@@ -58,6 +60,12 @@ const TREE_FLAGS: Flag[] = [
 export const treesKind: Kind<TreesModel, TrainingData, TreeFlags> = {
   ...EITHER_TASK,
   kind: 'trees',
+  toOnnx: (model) =>
+    onnxOf(
+      model,
+      (graph, source) => treeMargins(graph, model.scorer.trees, source),
+      'link' in model && model.link === 'log',
+    ),
   title: 'Boosted trees',
   runsAsPlanned: true,
   read: readTreesModel,

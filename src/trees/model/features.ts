@@ -1,5 +1,6 @@
 // What trees split on. A feature is a number that is made from one column of a row.
 import { positionOn } from '../../features/encoding/axes';
+import { localDays } from '../../io/cells/dates';
 
 /** A model's file holds a kind as its place in this list. */
 export const FEATURE_KINDS = [
@@ -15,7 +16,7 @@ export const FEATURE_KINDS = [
 export interface Feature {
   column: number;
   kind: (typeof FEATURE_KINDS)[number];
-  /** For a level: its slot. For a lookup: where its table starts among all the tables, and its length. */
+  /** For a level: its slot. For a lookup: where its table starts among all the tables, and its length. For a part of a date: 1 if it is local. */
   at: number;
   length: number;
 }
@@ -41,14 +42,21 @@ export function featureValue(
       return Number(slotOf(cell) === at);
     case 'lookup':
       return tables[slotOf(cell) < length ? at + slotOf(cell) : at];
+    default:
+      return partOfDate(kind, at ? localDays(cell) : cell);
+  }
+}
+
+function partOfDate(kind: 'season' | 'day' | 'weekday' | 'hour', days: number): number {
+  switch (kind) {
     case 'season':
-      return 31 * dateOf(cell).getUTCMonth() + dateOf(cell).getUTCDate();
+      return 31 * dateOf(days).getUTCMonth() + dateOf(days).getUTCDate();
     case 'day':
-      return dateOf(cell).getUTCDate();
+      return dateOf(days).getUTCDate();
     case 'weekday':
-      return Math.round(7 * positionOn({ kind, column: 0 }, cell));
+      return Math.round(7 * positionOn({ kind, column: 0 }, days));
     case 'hour':
-      return Math.round(86_400 * positionOn({ kind, column: 0 }, cell)) / 3600;
+      return Math.round(86_400 * positionOn({ kind, column: 0 }, days)) / 3600;
   }
 }
 

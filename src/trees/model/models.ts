@@ -1,6 +1,5 @@
 import type { Label } from '../../core';
 import { wrapSparse, type Vector } from '../../linalg/vector';
-import type { ModelContents } from '../../model/model';
 import type { ModelFile } from '../../model/model-file';
 import { classifierOptionsIn } from '../../supervised/model/classifier';
 import { LinkedRegressor, linkIn } from '../../supervised/model/linked-regressor';
@@ -24,9 +23,9 @@ export class GBTClassificationModel<L extends Label = number> extends Probabilis
     return importancesOf(this.scorer);
   }
 
-  /** What its file holds. */
-  protected override contents(): ModelContents {
-    return { ...super.contents(), version: 3 };
+  /** @internal */
+  protected override get leastVersion(): number {
+    return 3;
   }
 }
 
@@ -46,9 +45,9 @@ export class GBTRegressionModel extends LinkedRegressor {
     return importancesOf(this.scorer);
   }
 
-  /** What its file holds. */
-  protected override contents(): ModelContents {
-    return { ...super.contents(), version: 3 };
+  /** @internal */
+  protected override get leastVersion(): number {
+    return 3;
   }
 }
 

@@ -80,7 +80,9 @@ function featuresOf(column: number, { counting, directions }: Columns): Feature[
   });
   const own = counting.encoding?.columns[column];
   if (own?.type === 'date' && !directions.has(column))
-    return (['value', 'season', 'day', 'weekday', 'hour'] as const).map((kind) => feature(kind));
+    return (['value', 'season', 'day', 'weekday', 'hour'] as const).map((kind) =>
+      feature(kind, Number(kind !== 'value' && !!own.spelling?.offsets)),
+    );
   if (!own || !hasCategories(own)) return [feature('value')];
 
   const length = SPECIAL_SLOTS + Math.min(own.categories.length, MAX_LEVELS);

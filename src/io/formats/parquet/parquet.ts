@@ -1,26 +1,25 @@
 // Parquet: one file, or the parts that Spark, pandas or DuckDB write to a folder. The calling thread reads
 // the footers, and cuts the rows into blocks for tasks.
-import type { RowGroup, SchemaTree } from 'hyparquet' with { 'resolution-mode': 'import' };
-import { SplashError, show } from '../../base/errors';
-import { joinBytes } from '../../bytes/arrays';
-import type { CellType } from '../../bytes/lines';
-import { copyPiece, linesOfBlocks, parseBlocks } from '../../core/dataset/blocks';
-import type { EngineFile } from '../../core/dataset/text-file';
-import type { ByteRange, StoredFiles } from '../../core/engine/cluster';
-import { decodeParquet, metadataIn, refuse, type ParquetBlock } from './parquet-block';
+import type { RowGroup } from 'hyparquet' with { 'resolution-mode': 'import' };
+import { SplashError, show } from '../../../base/errors';
+import { joinBytes } from '../../../bytes/arrays';
+import type { CellType } from '../../../bytes/lines';
+import { copyPiece, linesOfBlocks, parseBlocks } from '../../../core/dataset/blocks';
+import type { EngineFile } from '../../../core/dataset/text-file';
+import type { ByteRange, StoredFiles } from '../../../core/engine/cluster';
+import { nameKey } from '../../cells/names';
+import { PANDAS_INDEX } from '../arrow/arrow-file';
+import { CELL_BYTES, HEAD } from '../column-batches';
+import type { Meaning } from '../meanings';
+import { decodeParquet, metadataIn, refuse, type ParquetBlock } from './block';
+import { meaningsIn, typeOfColumn } from './columns';
 
-/** What pandas calls an index that has no name. */
-const PANDAS_INDEX = /^__index_level_\d+__$/;
 const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 /** A block has about so many cells, but no fewer rows than a page or two, which is decoded whole. */
 const BLOCK = { cells: 2 ** 21, leastRows: 2 ** 15 };
-/** The rows by which a layout is told; fewer if they would have more cells than this. */
-const HEAD = { rows: 4096, cells: 2 ** 17 };
 /** Most footers are shorter, and so take one request. */
 const TAIL_BYTES = 2 ** 14;
 const FOOTERS_AT_ONCE = 16;
-/** About what a cell takes as text. */
-const CELL_BYTES = 8;
 
 interface Part {
   file: string;
@@ -29,6 +28,7 @@ interface Part {
   /** Its own columns, and then those of its folders. */
   types: Map<string, CellType>;
   keys: ParquetBlock['keys'];
+  meanings: ParquetBlock['meanings'];
   isNested: boolean;
 }
 
@@ -37,14 +37,24 @@ export interface ParquetFile extends EngineFile {
   placeOf(line: number): string;
 }
 
+export interface ParquetOpening {
+  /** The columns whose times or durations are wanted as the counts that the file has. */
+  counts?: readonly string[];
+  signal?: AbortSignal;
+}
+
 /** Executors read the blocks if the files are `remote`. */
 export async function openParquet(
   reader: Pick<EngineFile, 'path' | 'engine' | 'remote'>,
   files: StoredFiles,
-  signal: AbortSignal | undefined,
+  { signal, counts: counted = [] }: ParquetOpening,
 ): Promise<ParquetFile> {
   const { path } = reader;
   const parts = await partsOf(files, signal);
+  const keys = new Set(counted.map(nameKey));
+  for (const { meanings } of parts)
+    for (const [name, meaning] of meanings)
+      if (perSecondOf(meaning) && keys.has(nameKey(name))) meanings.delete(name);
   const names = [...parts[0].types.keys()];
   const step = Math.max(BLOCK.leastRows, Math.ceil(BLOCK.cells / names.length));
   const blocks = { list: blocksOf(parts, names, step), decode: decodeParquet };
@@ -61,7 +71,11 @@ export async function openParquet(
     blocks,
     head: joinBytes(first.flatMap((piece) => ('value' in piece ? [piece.value] : []))),
     size: CELL_BYTES * names.length * counts.reduce((sum, count) => sum + count),
-    typed: { hasNames: true, types: names.map((name) => commonType(parts, name)) },
+    typed: {
+      hasNames: true,
+      types: names.map((name) => commonType(parts, name)),
+      perSecond: names.map((name) => perSecondOf(parts[0].meanings.get(name))),
+    },
     pieces,
     decoded: () => linesOfBlocks(blocks),
     placeOf(line) {
@@ -70,6 +84,10 @@ export async function openParquet(
       return `${files.names.length > 1 ? parts[p].file : path}, row ${row}`;
     },
   };
+}
+
+function perSecondOf(meaning: Meaning | undefined): number | undefined {
+  return meaning?.kind === 'time' || meaning?.kind === 'duration' ? meaning.perSecond : undefined;
 }
 
 async function partsOf(files: StoredFiles, signal: AbortSignal | undefined): Promise<Part[]> {
@@ -103,14 +121,18 @@ async function openPart(files: StoredFiles, index: number): Promise<Part> {
     const columns = parquetSchema(metadata).children.filter(
       ({ element }) => !PANDAS_INDEX.test(element.name),
     );
-    const types = new Map(columns.map((column) => [column.element.name, typeOfColumn(column)]));
+    const elements = columns.map(({ element }) => element);
+    const meanings = await meaningsIn(metadata, elements);
+    const types = new Map(
+      elements.map((own) => [own.name, typeOfColumn(own, meanings.get(own.name))]),
+    );
     const keys = new Map([...partitionKeys(files.root, file)].filter(([name]) => !types.has(name)));
     for (const [name, value] of keys) types.set(name, typeOfKey(value));
     const groups = metadata.row_groups
       .filter((group) => group.num_rows > 0)
       .map((group) => ({ rows: Number(group.num_rows), range: rangeOf(group, size) }));
     const isNested = columns.some(({ children }) => children.length > 0);
-    return { file, footer, groups, types, keys, isNested };
+    return { file, footer, groups, types, keys, meanings, isNested };
   } catch (error) {
     refuse(file, error);
   }
@@ -130,9 +152,11 @@ function rangeOf({ columns }: RowGroup, size: number): ByteRange {
 /** Small row groups are joined. Large ones are cut, unless they have lists, which are decoded whole. */
 function blocksOf(parts: Part[], names: string[], step: number): ParquetBlock[] {
   const blocks: ParquetBlock[] = [];
-  const start = ({ file, footer, keys }: Part, row: number): ParquetBlock => {
+  const start = ({ file, footer, keys, meanings }: Part, row: number): ParquetBlock => {
     const [rows, hasHeader] = [{ rowStart: row, rowEnd: row }, blocks.length === 0];
-    return blocks[blocks.push({ file, ranges: [footer], ...rows, names, keys, hasHeader }) - 1];
+    return blocks[
+      blocks.push({ file, ranges: [footer], ...rows, names, keys, meanings, hasHeader }) - 1
+    ];
   };
   for (const part of parts) {
     let [block, row]: [ParquetBlock | undefined, number] = [undefined, 0];
@@ -184,18 +208,6 @@ function partitionKeys(root: string, path: string): Part['keys'] {
 function typeOfKey(value: unknown): CellType {
   if (typeof value === 'number') return Number.isSafeInteger(value) ? 'long' : 'double';
   return typeof value === 'boolean' ? 'boolean' : 'string';
-}
-
-function typeOfColumn({ element }: SchemaTree): CellType {
-  const meaning = element.logical_type?.type ?? element.converted_type;
-  if (element.repetition_type === 'REPEATED') return 'string';
-  if (meaning === 'DATE') return 'date';
-  if (element.type === 'INT96' || meaning?.startsWith('TIMESTAMP')) return 'timestamp';
-  if (element.type === 'BOOLEAN') return 'boolean';
-  if (element.type === 'FLOAT' || element.type === 'DOUBLE') return 'double';
-  const isInteger =
-    /^INT/.test(element.type ?? '') && /^(INT|UINT_(8|16|32))/.test(meaning ?? 'INT');
-  return isInteger && element.converted_type !== 'UINT_64' ? 'long' : 'string';
 }
 
 /** A folder of nulls has no say. */

@@ -13,6 +13,7 @@ import { spark } from './suites/spark.mjs';
 import { tables } from './suites/tables.mjs';
 import { threads } from './suites/threads.mjs';
 import { sgd } from './suites/sgd.mjs';
+import { shop } from './suites/shop.mjs';
 import { topics } from './suites/topics.mjs';
 import { trees } from './suites/trees.mjs';
 
@@ -25,6 +26,7 @@ await runSuites({
   ratings,
   clicks,
   serving,
+  shop,
   topics,
   command: commandLine,
   mllib,

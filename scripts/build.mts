@@ -10,6 +10,7 @@ import {
   packagesAsFiles,
   packagesAsStrings,
   replacing,
+  smallest,
   webPlatform,
   withoutOtherPackages,
 } from './build/bundle.mjs';
@@ -133,20 +134,16 @@ const absent = replacing(
   () => "throw new Error('matrices are not in splash-ml/predict; open the model with splash-ml');",
 );
 for (const [format, outfile] of [
-  ['esm', 'dist/predict.mjs'],
-  ['cjs', 'dist/predict.js'],
+  ['esm', 'predict.mjs'],
+  ['cjs', 'predict.js'],
 ] as const) {
-  const plugins = [absent, webPlatform];
-  // It is often served as it is. Errors and users' logs name its classes.
-  const small = { minify: true, keepNames: true, lineLimit: 500 };
-  await bundle({
+  const code = await bundle({
     entryPoints: ['src/predict.ts'],
-    outfile,
     format,
     platform: 'neutral',
-    plugins,
-    ...small,
+    plugins: [absent, webPlatform],
   });
+  write(outfile, await smallest(code));
 }
 write('predict.d.mts', "export * from './predict.js';");
 

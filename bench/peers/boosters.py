@@ -18,7 +18,7 @@ DATE = r"\d{4}-\d\d-\d\d|\d+/\d+/\d{4}|\w{3} \d\d \d{4}"
 
 def features(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     columns, categories = {}, []
-    for name, cells in table.items():
+    for cells in (table[name] for name in table.columns):
         key = f"c{len(columns)}"
         if pd.api.types.is_numeric_dtype(cells):
             columns[key] = cells.astype(float)

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { minify } from 'terser';
 
 /** The name of a package, or of a file in one. */
 const PACKAGE = /^(?!node:)[@a-z]/;
@@ -32,6 +33,17 @@ export async function bundle(options: BuildOptions): Promise<string> {
   });
   for (const input of Object.keys(metafile.inputs)) inputs.add(input);
   return outputFiles?.[0].text ?? '';
+}
+
+/** For a bundle that is served as it is. Errors and users' logs name its classes, so those keep their names. */
+export async function smallest(code: string): Promise<string> {
+  // esbuild writes `var A = class {`, or `var A = class _A {`.
+  const names = Array.from(code.matchAll(/^var (\w+) = class\b/gm), ([, name]) => name);
+  const named = code
+    .replace(new RegExp(`\\b_(${names.join('|')})\\b`, 'g'), '$1')
+    .replace(/^var (\w+) = class (?=extends|\{)/gm, 'var $1 = class $1 ');
+  const options = { toplevel: true, keep_classnames: true, format: { max_line_len: 500 } };
+  return (await minify(named, options)).code as string;
 }
 
 /** Puts code of our own making in the place of the imports whose names match. */

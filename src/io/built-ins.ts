@@ -12,3 +12,4 @@ export { parseCounts } from './documents/count-parser';
 export { lexPartition, parseTexts, parseWhole } from './documents/text-reader';
 export { bytesOfRows, mapToRows, scanToRows } from './saved-rows';
 export { pickKeys, sampleKeys } from './table/row-order';
+export { dealEvents, firstHeldEvents, pickEvents } from './rating-split';

@@ -3,6 +3,7 @@ import { SplashError, show } from '../base/errors';
 import type { DelimitedFile } from './delimited/delimited-file';
 import type { SampleRow } from './delimited/dialect';
 import { isNumberText } from './cells/numbers';
+import { usualWeightOf } from './rating-events';
 import { columnFinder } from './rows/find-column';
 
 /** The columns of a ratings file, each by its name or by its position from 0. */
@@ -13,6 +14,10 @@ export interface RatingColumns {
   item?: string | number;
   /** Default: a column with a name such as `rating` or `count`, or the third. Null for none. */
   rating?: string | number | null;
+  /** A column of dates or numbers. `split` then holds out each user's latest events, and lists lean on recent ones. */
+  time?: string | number;
+  /** A column of event types, such as `view` and `purchase`. Each row then counts by its type's weight. */
+  event?: string | number;
 }
 
 const NAMES = {
@@ -20,10 +25,20 @@ const NAMES = {
   item: /^(i|item|product|movie|film|book|song|track|artist|article|game|anime|video|business|stock|sku|asin|isbn)(id|name|no|number|code)?$/,
   rating:
     /^(user|book|movie|item|product|star|play|click|view)?(rating|score|star|overall|grade|count|play|click|view|quantity|qty|purchase|weight|value)s?$/,
-  time: /time|date|^ts$|^when$|(ed|on)at$/,
+  time: /time|date|^ts$|^when$|^at$|(ed|on)at$/,
+  event: /^(event|action|behaviou?r|interaction|activity)(type|name|kind)?$|^type$/,
 };
 
 const squeezed = (name: string): string => name.toLowerCase().replace(/[^\p{L}\d]/gu, '');
+
+/** A catalogue's column of ids: one that is named so, or else the first. */
+export function itemColumnAmong(names: readonly string[]): string {
+  const isItem = (name: string): boolean => NAMES.item.test(squeezed(name));
+  const isId = (name: string): boolean =>
+    /^id$|^(sku|asin|isbn)$/.test(squeezed(name)) ||
+    (isItem(name) && /(id|no|number|code)$/.test(squeezed(name)));
+  return names.find(isId) ?? names.find(isItem) ?? names[0];
+}
 
 export function isRatingName(name: string): boolean {
   return NAMES.rating.test(squeezed(name));
@@ -34,7 +49,7 @@ export function isCountName(name: string): boolean {
   return /count|play|click|view|quantity|qty|purchase/.test(squeezed(name).replace('review', ''));
 }
 
-/** `rating` is −1 if there is none. `rows` is the sample without its header. */
+/** `rating`, `time` and `event` are −1 if there is none. `rows` is the sample without its header. */
 export function ratingColumns(
   path: string,
   { sample, titles, hasHeader: isKnown }: DelimitedFile,
@@ -43,12 +58,14 @@ export function ratingColumns(
   user: number;
   item: number;
   rating: number;
+  time: number;
+  event: number;
   width: number;
   header: string[] | null;
   names: string[];
   rows: SampleRow[];
 } {
-  const isNamed = [options.user, options.item, options.rating].some(
+  const isNamed = [options.user, options.item, options.rating, options.time, options.event].some(
     (given) => typeof given === 'string',
   );
   const hasHeader = isKnown ?? (isNamed || looksLikeHeader(sample));
@@ -72,8 +89,15 @@ export function ratingColumns(
       : columnFinder(path, names, width)(role, given as string);
   };
   let [user, item, rating] = [find('user'), find('item'), find('rating')];
+  const [time, event] = (['time', 'event'] as const).map((role) =>
+    options[role] === undefined ? -1 : find(role),
+  );
+  // Beside events, only a quantity counts.
+  const isGuessed = options.rating === undefined;
+  if (event >= 0 && isGuessed)
+    rating = keys.findIndex((key) => NAMES.rating.test(key) && isCountName(key));
   const isFree = (column: number): boolean =>
-    ![user, item, rating].includes(column) &&
+    ![user, item, rating, time, event].includes(column) &&
     // A header's cell is empty above the row numbers that pandas and R write.
     names?.[column] !== '' &&
     !NAMES.time.test(keys[column] ?? '') &&
@@ -91,7 +115,7 @@ export function ratingColumns(
   }
   if (user < 0) user = free()[0] ?? 0;
   if (item < 0) item = free()[0] ?? 1;
-  if (rating < 0 && options.rating === undefined) {
+  if (rating < 0 && isGuessed && event < 0) {
     const others = free().filter((column) => !holdsTimes(rows, column));
     const numeric = others.filter((column) =>
       rows.some(({ cells }) => isNumberText(cells[column] ?? '')),
@@ -105,11 +129,32 @@ export function ratingColumns(
       );
     }
   }
-  if (new Set([user, item, rating]).size < 3) {
-    throw new SplashError(`${path}: the user, the item and the rating must be different columns`);
+  const taken = [user, item, rating, time, event].filter((column) => column >= 0);
+  if (new Set(taken).size < taken.length) {
+    const roles =
+      time < 0 && event < 0 ? 'item and the rating' : 'item, the rating, the time and the event';
+    throw new SplashError(`${path}: the user, the ${roles} must be different columns`);
   }
   const shown = sample[0].cells.map((_, c) => (names?.[c] ? names[c] : `column ${c + 1}`));
-  return { user, item, rating, width, header: names, names: shown, rows };
+  return { user, item, rating, time, event, width, header: names, names: shown, rows };
+}
+
+/** The columns that are not used, each with the role that it seems to have. */
+export function passedOver({
+  names,
+  rows,
+  ...used
+}: ReturnType<typeof ratingColumns>): { name: string; role: 'time' | 'event' | undefined }[] {
+  const taken = [used.user, used.item, used.rating, used.time, used.event];
+  return names.flatMap((name, c) => {
+    if (taken.includes(c) || !rows.some(({ cells }) => cells[c])) return [];
+    const isTime = used.time < 0 && (NAMES.time.test(squeezed(name)) || holdsTimes(rows, c));
+    const isEvent =
+      used.event < 0 &&
+      (NAMES.event.test(squeezed(name)) ||
+        rows.every(({ cells }) => usualWeightOf(cells[c] ?? '') !== undefined));
+    return { name, role: isTime ? ('time' as const) : isEvent ? ('event' as const) : undefined };
+  });
 }
 
 function looksLikeHeader([{ cells: first }, ...rest]: SampleRow[]): boolean {

@@ -1,4 +1,4 @@
-import { checkSignal } from '../base/checks';
+import { check, checkSignal } from '../base/checks';
 import { SplashError, show } from '../base/errors';
 import { uniqueId } from '../base/random';
 import type { Source } from '../bytes/lines';
@@ -11,17 +11,33 @@ import { defaultPartitions } from '../core/engine/engine';
 import { engineOr } from '../core/engine/thread-engine';
 import { totalCount } from '../core/partition/partition';
 import type { Field } from '../linalg/packed-rows';
+import type { TextTable } from '../linalg/text-table';
 import type { FileSource } from '../platform/bodies';
 import { checkPath } from '../platform/files';
 import { provenMark, type DecimalMark } from './cells/numbers';
-import { missingTest, isCell, isMissingMark } from './cells/values';
+import { missingTest, isCell, isMissingMark, type DateOrder } from './cells/values';
 import { DELIMITED_OPTIONS, openDelimited } from './delimited/delimited-file';
 import type { DelimitedFile, DelimitedOptions } from './delimited/delimited-file';
 import { SEPARATORS } from './delimited/dialect';
 import { withAnyFile, type SheetOptions } from './formats/open-file';
-import { partNotes, separatorNotes, tellNotes, titleNotes, type NoteOptions } from './notes';
-import { ratingColumns, type RatingColumns } from './rating-columns';
+import {
+  listed,
+  partNotes,
+  separatorNotes,
+  tellNotes,
+  titleNotes,
+  type NoteOptions,
+} from './notes';
+import { passedOver, ratingColumns, type RatingColumns } from './rating-columns';
+import {
+  EventColumn,
+  checkEventWeights,
+  timeLayoutOf,
+  timeOf,
+  type TimeLayout,
+} from './rating-events';
 import { IdColumn, idField, mergeLookAlikes } from './rating-ids';
+import { splitByTime } from './rating-split';
 import { RecordsBuilder, joinRecordPieces, type Recoding, type RecordPiece } from './record-pieces';
 import { ColumnNames, looksLikeJsonLines, scanJsonLines } from './rows/objects';
 import { readNumber } from './rows/read-number';
@@ -39,6 +55,10 @@ export interface Rating {
   item: Id;
   /** A rating, or a count of clicks, plays or purchases. Absent, the row is one click. */
   rating?: number;
+  /** In place of a rating: how much the event counts, such as 1 for a view and 8 for a purchase. */
+  eventWeight?: number;
+  /** When: a `Date`, a date's text, or any number that grows with time. A file's dates come as seconds since 1970. */
+  eventTime?: number | string | Date;
 }
 
 /** Settings of {@link loadRatings}. */
@@ -46,6 +66,10 @@ export interface RatingsOptions
   extends SourceOptions, DelimitedOptions, RatingColumns, SheetOptions, NoteOptions {
   /** Whether to keep apart ids that look the same, but have other spaces or accents. */
   exactIds?: boolean;
+  /** How much each type of `event` counts. The usual names have weights already: 1 for a view, 4 for a cart, 8 for a purchase. */
+  eventWeights?: Readonly<Record<string, number>>;
+  /** Whether a `time` such as 01/02/2024 has the day or the month first, where the first rows do not tell. */
+  dateOrder?: DateOrder;
 }
 
 /** Ratings from a file, with what was left out of it. */
@@ -54,6 +78,8 @@ export interface LoadedRatings extends Dataset<Rating> {
   readonly skippedRows: number;
   /** Each guess that changed the data, and how to overrule it. */
   readonly notes: readonly string[];
+  /** The rows to train on, and about this part of the rows to test on: each user's latest if there is a `time`, and else at random. */
+  split(fraction?: number, seed?: number): [training: Dataset<Rating>, test: Dataset<Rating>];
 }
 
 /** The number of ratings that pays for one more thread. */
@@ -72,6 +98,10 @@ export async function loadRatings(
     'user',
     'item',
     'rating',
+    'time',
+    'event',
+    'eventWeights',
+    'dateOrder',
     'exactIds',
     'sheet',
     'onNote',
@@ -79,7 +109,10 @@ export async function loadRatings(
   return readRatings(checkPath(path, checkSignal(options.signal)), options);
 }
 
-type ColumnListener = (names: Record<'user' | 'item' | 'rating', string | undefined>) => void;
+/** `unusedTime` is a column of times that is passed over. */
+type ColumnListener = (
+  names: Record<'user' | 'item' | 'rating' | 'event' | 'unusedTime', string | undefined>,
+) => void;
 
 /** As `loadRatings`, and says which columns it took. */
 export function readRatings(
@@ -87,18 +120,25 @@ export function readRatings(
   options: RatingsOptions,
   onColumns?: ColumnListener,
 ): Promise<LoadedRatings> {
-  const { sheet, user, item, rating } = options;
-  const opening = { sheet, columns: [user, item, rating], signal: checkSignal(options.signal) };
+  const { sheet, user, item, rating, time, event } = options;
+  const opening = {
+    sheet,
+    columns: [user, item, rating, time, event],
+    signal: checkSignal(options.signal),
+  };
   return withAnyFile(engineOr(options.engine), path, opening, (file) =>
     ratingsIn(file, options, onColumns),
   );
 }
 
-/** `rating` is −1 if there is none. */
+/** `rating` and `event` are −1 if there is none. */
 export type RatingLayout = RowLayout & {
   user: number;
   item: number;
   rating: number;
+  event: number;
+  eventWeights: Map<string, number>;
+  time: TimeLayout | null;
   separator: string;
   decimal: DecimalMark | undefined;
 };
@@ -107,12 +147,26 @@ export type RatingLayout = RowLayout & {
 export async function openRatings(
   source: Source,
   options: RatingsOptions,
-): Promise<{ layout: RatingLayout; names: string[]; notes: string[] }> {
+): Promise<{
+  layout: RatingLayout;
+  names: string[];
+  notes: string[];
+  unusedTime: string | undefined;
+}> {
   const isJson = looksLikeJsonLines(headLines(source.head));
   const file = isJson
     ? jsonSample(source.head)
     : await openDelimited(source, options, [...SEPARATORS, ' ']);
-  const { rows, names, ...columns } = ratingColumns(source.path, file, options);
+  const found = ratingColumns(source.path, file, options);
+  const { rows, names, ...columns } = found;
+  const eventWeights = checkEventWeights(options.eventWeights);
+  if (eventWeights.size > 0 && columns.event < 0)
+    throw new SplashError('the option eventWeights needs the option event');
+  const time =
+    columns.time < 0
+      ? null
+      : timeLayoutOf(source.path, names[columns.time], columns.time, rows, options.dateOrder);
+  const unused = passedOver(found);
   const decimal =
     options.decimal ?? provenMark(rows.map(({ cells }) => cells[columns.rating] ?? ''));
   const start = file.sample[0].line + Number(columns.header !== null);
@@ -121,8 +175,27 @@ export async function openRatings(
     ...(source.notes ?? []),
     ...separatorNotes(file.dialect.separator, file.rival),
     ...titleNotes(file.titles.length),
+    ...unusedNotes(unused),
   ];
-  return { layout: { ...format, ...file.dialect, decimal, ...columns }, names, notes };
+  const layout = { ...format, ...file.dialect, decimal, ...columns, time, eventWeights };
+  return { layout, names, notes, unusedTime: unused.find(({ role }) => role === 'time')?.name };
+}
+
+const USES = {
+  time: 'to learn from the order of events',
+  event: 'to weigh each row by its type of event',
+};
+
+function unusedNotes(unused: ReturnType<typeof passedOver>): string[] {
+  const plain = unused.flatMap(({ name, role }) => (role ? [] : name));
+  return [
+    ...unused.flatMap(({ name, role }) =>
+      role
+        ? `Column ${show(name)} is passed over; ${USES[role]}, name it in the option ${role}.`
+        : [],
+    ),
+    ...(plain.length > 0 ? [`Columns passed over: ${listed(plain)}.`] : []),
+  ];
 }
 
 /** The first objects, as if they were rows below a header. */
@@ -148,22 +221,34 @@ export async function ratingsIn(
 ): Promise<LoadedRatings> {
   const { path, engine } = file;
   const { signal } = options;
-  const { layout, names, notes } = await openRatings(file, options);
-  onColumns?.({ user: names[layout.user], item: names[layout.item], rating: names[layout.rating] });
+  const { layout, names, notes, unusedTime } = await openRatings(file, options);
+  const [user, item, rating, event] = [layout.user, layout.item, layout.rating, layout.event].map(
+    (c) => names[c],
+  );
+  onColumns?.({ user, item, rating, event, unusedTime });
   const parts = await parseRows(file, layout, parseRatingsPiece, layout, signal);
   const pieces = parts.map((part) => part.rows);
   const rows = totalCount(pieces);
   const skippedRows = parts.reduce((sum, { skipped }) => sum + skipped, 0);
   if (rows === 0) {
-    const lack = skippedRows > 0 ? `no rows with a rating${NO_RATINGS}` : 'a header, but no rows';
+    const none = event === undefined ? 'a header, but no rows' : 'no event that weighs more than 0';
+    const lack = skippedRows > 0 ? `no rows with a rating${NO_RATINGS}` : none;
     throw new SplashError(`${path} has ${lack}`);
   }
   notes.push(...partNotes(parts));
   if (skippedRows > 0) notes.push(`Rows left out for having no rating: ${skippedRows}.`);
+  const weights = Array.from(
+    new Map(parts.flatMap(({ events }) => events)),
+    ([name, weight]) => `${show(name)} ${weight}`,
+  );
+  if (weights.length > 0)
+    notes.push(
+      `The events weigh: ${weights.join(', ')}; to overrule, set the option eventWeights.`,
+    );
 
   const tallies = await sumTallies(engine, pieces, signal);
   const columns = tallies.map((tally, f): { field: Field; recoding: Recoding | null } => {
-    const name = ['user', 'item', 'rating'][f];
+    const name = fieldsOf(layout)[f];
     if (tally === null) return { field: { name }, recoding: null };
     if (options.exactIds) return { field: idField(name, tally.texts), recoding: tally };
     const { recoding, texts, merged } = mergeLookAlikes(tally.texts);
@@ -182,22 +267,49 @@ export async function ratingsIn(
   };
   const partitions = await joinRecordPieces(engine, pieces, joining, signal);
   tellNotes(path, notes, options);
-  return Object.assign(Dataset.of<Rating>(engine, partitions), { skippedRows, notes });
+  const data = Dataset.of<Rating>(engine, partitions);
+  const users = (columns[0].field.texts as TextTable).offsets.length - 1;
+  const split: LoadedRatings['split'] = (fraction = 0.2, seed = 0) => {
+    check(
+      'fraction',
+      fraction,
+      typeof fraction === 'number' && fraction > 0 && fraction < 1,
+      'between 0 and 1',
+    );
+    const [training, test] = layout.time
+      ? splitByTime(data, partitions, users, fraction)
+      : data.randomSplit([1 - fraction, fraction], seed);
+    return [training, test];
+  };
+  return Object.assign(data, { skippedRows, notes, split });
+}
+
+function fieldsOf({ rating, event, time }: RatingLayout): (keyof Rating)[] {
+  const value = event >= 0 ? 'eventWeight' : rating >= 0 && 'rating';
+  return (['user', 'item', value, time && 'eventTime'] as const).filter(
+    (name) => typeof name === 'string',
+  );
 }
 
 const NO_RATINGS = '; if there are no ratings, pass rating: null';
 
-export function parseRatingsPiece(
-  piece: Piece<RatingLayout>,
-): Parsed<{ rows: RecordPiece; skipped: number; lacksHeader?: boolean }> {
+export function parseRatingsPiece(piece: Piece<RatingLayout>): Parsed<{
+  rows: RecordPiece;
+  skipped: number;
+  events: [string, number][];
+  lacksHeader?: boolean;
+}> {
   const layout = piece.settings;
-  const { rating, decimal, separator } = layout;
+  const { rating, event, time, decimal, separator } = layout;
+  const events = new EventColumn(event, layout.eventWeights);
   const [users, items] = [new IdColumn('user', layout.user), new IdColumn('item', layout.item)];
-  const records = new RecordsBuilder(rating < 0 ? 2 : 3);
+  const records = new RecordsBuilder(fieldsOf(layout).length);
   const isMissing = missingTest([]);
   let skipped = 0;
   const scan = scanRows(piece, layout, (row) => {
-    const value = rating < 0 ? 0 : readNumber(row, rating, decimal, separator);
+    const weight = event < 0 ? 1 : events.weightOf(row);
+    if (weight === 0) return;
+    let value = rating < 0 ? 1 : readNumber(row, rating, decimal, separator);
     const isCutShort =
       Number.isNaN(value) &&
       layout.format === 'csv' &&
@@ -205,7 +317,10 @@ export function parseRatingsPiece(
       row.rawOf(rating) === undefined;
     if (Number.isNaN(value) && !isCutShort) {
       const text = row.textOf(rating);
-      if (isMissing(text) || isMissingMark(text)) return skipped++;
+      const isAbsent = isMissing(text) || isMissingMark(text);
+      if (isAbsent && event < 0) return void skipped++;
+      // A view has no quantity.
+      if (isAbsent) value = 1;
     }
     const at = records.reserve();
     const { values } = records;
@@ -215,13 +330,18 @@ export function parseRatingsPiece(
       const advice = piece.isFirst && records.count === 0 ? NO_RATINGS : '';
       throw new Malformed(`the rating must be a number, got ${show(row.textOf(rating))}${advice}`);
     }
-    if (rating >= 0) values[at + 2] = value;
-    return records.count++;
+    if (rating >= 0 || event >= 0) values[at + 2] = weight * value;
+    if (time) values[at + records.width - 1] = timeOf(row, time);
+    records.count++;
   });
   return parsed(scan, () => {
     const tallies = [users, items].map(({ ids }) => ({ texts: ids.finish() }));
     return {
-      rows: records.finish(rating < 0 ? tallies : [...tallies, null], [0, 1]),
+      rows: records.finish(
+        fieldsOf(layout).map((_, f) => tallies[f] ?? null),
+        [0, 1],
+      ),
+      events: [...events.met],
       skipped,
       lacksHeader: scan.lacksHeader,
     };

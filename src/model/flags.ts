@@ -44,6 +44,17 @@ export const KEEP_DATA_FLAG: Flag = {
   value: ['yes', 'no'],
 };
 
+export const TIME_FLAG: Flag = {
+  usage: '--time <COLUMN>',
+  help: "hold out the latest rows by this column; of ratings, each user's latest",
+};
+
+export const DATE_ORDER_FLAG: Flag = {
+  usage: '--date-order <ORDER>',
+  help: 'day or month first',
+  value: ['dmy', 'mdy'],
+};
+
 export const TOP_FLAG: Flag = { usage: '--top <N>', help: 'how many (default 10)', value: COUNT };
 
 /** What every kind is given, beside the values of its own flags. */

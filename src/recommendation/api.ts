@@ -1,5 +1,5 @@
 // This folder's public names.
-export type { RecommenderEvaluation, RecommenderEvaluationOptions } from './model/bulk';
+export type { ItemRows, RecommenderEvaluation, RecommenderEvaluationOptions } from './model/bulk';
 export type { Candidates } from './model/candidates';
 export type { Newcomer } from './model/fold-in';
 export { MatrixFactorizationModel, type Similar } from './model/model';

@@ -9,7 +9,7 @@ export { predictPairs } from './kind/files';
 export { Newcomer } from './model/fold-in';
 export { IdIndex } from './model/ids';
 export { predictPair } from './model/scoring';
-export { withoutPlaces } from './training/choice-penalties';
+export { withoutPlaces } from './training/held-out';
 export { choiceStep } from './training/choice-step';
 export { ratingStep } from './training/rating-step';
 export { areAll, sampleValues, sumRows, toStrengths } from './training/values';

@@ -170,7 +170,7 @@ describe('categories', () => {
         [1234567890123456781n, 1234567890123456782n].map((id) => ({ store_id: id, x: 0 })),
       ),
     ).toEqual(['no', 'yes']);
-    expect(() => model.predict({ store_id: 12345678901234567e2, x: 0 })).toThrow(
+    expect(() => model.predict({ store_id: Number('1234567890123456781'), x: 0 })).toThrow(
       /lost its last digits/,
     );
     expect(column(['1700000000123456789', '1700000001123456789'], 'time').columns[0].type).toBe(

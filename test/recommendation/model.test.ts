@@ -209,6 +209,8 @@ test("a newcomer's recommendations, as JSON, tell nothing of other users", async
     { user: 'ann', item: 'tea', rating: 5 },
     { user: 'bob', item: 'jam', rating: 1 },
   ]);
-  const [{ user, item }] = JSON.parse(JSON.stringify(own.recommend(own.foldIn([['tea', 5]]), 1)));
-  expect([item, Object.keys(user)]).toEqual(['jam', ['factors', 'bias']]);
+  const newcomer = own.foldIn([['tea', 5]]);
+  const [list, alone] = JSON.parse(JSON.stringify([own.recommend(newcomer, 1), newcomer]));
+  expect(list).toEqual([{ item: 'jam', rating: own.predict(newcomer, 'jam') }]);
+  expect(Object.keys(alone)).toEqual(['factors', 'bias']);
 });

@@ -2,6 +2,7 @@
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import * as ml from 'splash-ml';
 import { SparkEngine } from 'splash-ml/spark';
+import { eventsFile, shop, shopContract } from '../recommendation/shop';
 import { temporaryFiles } from '../support/files';
 import { generator, range } from '../support/generated';
 
@@ -24,6 +25,20 @@ const bitsOf = (model: ml.Model) => Buffer.from(model.toBytes()).toString('base6
 async function alike(program: (engine?: ml.Engine) => Promise<unknown>) {
   expect(await program(spark)).toStrictEqual(await program());
 }
+
+shopContract(() => spark);
+
+test("a shop's log, with its catalogue and an update", () =>
+  alike(async (engine) => {
+    const { events, products } = shop();
+    const options = { engine, partitions: 3, time: 'time', event: 'event', onNote() {} };
+    const all = await ml.loadRatings(file('log.csv', eventsFile(events)), options);
+    const [training, held] = all.split(0.2);
+    const model = await trainer().setItemFeatures(products).fit(training);
+    const fresh = ml.Dataset.from((await held.collect()).slice(0, 10), { engine });
+    const updated = await trainer().setInitialModel(model).fit(fresh);
+    return [bitsOf(model), bitsOf(updated), await model.evaluate(held)];
+  }));
 
 test('a part of a file of ratings, and its metrics', () =>
   alike(async (engine) => {

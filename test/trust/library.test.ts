@@ -44,7 +44,7 @@ describe('splits', () => {
 
   test('govern crossValidate', async () => {
     const foldsOf = async (options, name: string) => {
-      const folds: any[] = [];
+      const folds = [];
       const spy = {
         fit: async (training) => ({
           async evaluate(held) {
@@ -171,7 +171,7 @@ describe('prediction intervals', () => {
       },
     ],
   ])('of %s cover calm and noisy rows alike', async (_, fit) => {
-    const model: any = await loadModel((await fit(await tableOf(uneven(5000, 1)))).toBytes());
+    const model = await loadModel((await fit(await tableOf(uneven(5000, 1)))).toBytes());
     for (const isCalm of [true, false]) {
       const rows = uneven(8000, 2).filter(({ x }) => x < 0.5 === isCalm);
       const covered = rows.map((row) => {

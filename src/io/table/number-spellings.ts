@@ -4,7 +4,6 @@ import { CLOCK, microsOf } from '../cells/durations';
 import { areFlags } from '../cells/flags';
 import { nameKey } from '../cells/names';
 import { isNumberText, plainNumber, splitUnit, unitKey, withoutBound } from '../cells/numbers';
-import type { Spelling } from '../cells/spelling';
 import { categoryKey } from '../cells/values';
 import { listed } from '../notes';
 import {

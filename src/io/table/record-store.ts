@@ -80,8 +80,11 @@ export class RecordStore {
 function packColumn(cells: unknown[], count: number): PackedColumn {
   const areAll = (test: (cell: unknown) => boolean): boolean =>
     cells.every((cell) => cell === null || cell === undefined || test(cell));
-  const numbers = (): Float64Array =>
-    new Float64Array(count).map((_, row) => Number(cells[row] ?? NaN));
+  const numbers = (): Float64Array => {
+    const all = new Float64Array(count);
+    for (let row = 0; row < count; row++) all[row] = Number(cells[row] ?? NaN);
+    return all;
+  };
   if (areAll((cell) => typeof cell === 'number')) return unpackNumbers(...scaled(numbers()));
   if (areAll((cell) => cell instanceof Date)) return unpackDates(numbers());
   // Drivers give decimals and 64-bit integers as texts.

@@ -8,14 +8,23 @@ import type { Field } from '../../linalg/packed-rows';
 import { textReader, type TextTable } from '../../linalg/text-table';
 import { withRoom } from '../../linalg/typed-arrays';
 import { IdIndex, isId } from '../model/ids';
-import { itemAndRating, unreadNumbers, warnOfUnread } from '../model/ratings';
+import { itemAndRating, timeOf, unreadNumbers, warnOfUnread } from '../model/ratings';
 import type { Fields, ItemRating, Ratings } from '../model/ratings';
 import { jobOver, type Place } from './rating-rows';
 
-/** Partitions whose values are a user's code, an item's code and, if `width` is 3, a rating. */
+/** What a row has after its user's code and its item's: perhaps a value, and then perhaps a time. */
+export interface Shape {
+  value: 'rating' | 'eventWeight' | undefined;
+  hasTimes: boolean;
+}
+
+export function widthOf({ value, hasTimes }: Shape): number {
+  return 2 + Number(value !== undefined) + Number(hasTimes);
+}
+
 export interface Coded {
   parts: Partition[];
-  width: number;
+  shape: Shape;
   /** The ids that the users' codes stand for, and those of the items'. */
   sides: { count: number; idOf(code: number): Id }[];
 }
@@ -31,7 +40,13 @@ export async function codedRatings(data: Ratings, place: Place): Promise<Coded> 
   if (parts.length === 0) throw noRatings();
   if (parts.every(isCoded)) {
     const fields = parts[0].schema?.fields as Field[];
-    return { parts, width: fields.length, sides: fields.slice(0, 2).map(idsOf) };
+    const names = fields.map(({ name }) => name);
+    const value = (['rating', 'eventWeight'] as const).find((name) => names.includes(name));
+    return {
+      parts,
+      shape: { value, hasTimes: names.includes('eventTime') },
+      sides: fields.slice(0, 2).map(idsOf),
+    };
   }
   const firsts = firstIndices(parts);
   const job = jobOver(firsts[parts.length], place);
@@ -47,7 +62,10 @@ function noRatings(): SplashError {
 
 function isCoded({ schema }: Partition, _: number, [first]: Partition[]): boolean {
   const names = schema?.fields.map(({ name, texts }) => (texts ? `${name} id` : name));
-  return /^user id,item id(,rating)?$/.test(`${names}`) && schema?.id === first.schema?.id;
+  return (
+    /^user id,item id(,rating|,eventWeight)?(,eventTime)?$/.test(`${names}`) &&
+    schema?.id === first.schema?.id
+  );
 }
 
 function idsOf(field: Field): Coded['sides'][number] {
@@ -61,20 +79,20 @@ function idsOf(field: Field): Coded['sides'][number] {
 interface Found {
   /** The users and the items, in order. */
   ids: Id[][];
-  /** That of the first rating, or 0 if there is none. */
-  width: number;
+  /** That of the first rating, if there is one. */
+  shape?: Shape | undefined;
   /** If that is a click: its row, and the names of its other numbers. */
   unread?: [where: string, names: string[]];
 }
 
 async function codedWith(
-  { ids, width, unread }: Found,
+  { ids, shape, unread }: Found,
   code: () => Promise<Partition[]>,
 ): Promise<Coded> {
-  if (width === 0) throw noRatings();
+  if (!shape) throw noRatings();
   if (unread) warnOfUnread(...unread);
   const sides = ids.map((own) => ({ count: own.length, idOf: (code: number) => own[code] }));
-  return { parts: await code(), width, sides };
+  return { parts: await code(), shape, sides };
 }
 
 function* objectsIn(part: Partition): Iterable<unknown> {
@@ -83,8 +101,8 @@ function* objectsIn(part: Partition): Iterable<unknown> {
 }
 
 export function listIds({ part, first }: { part: Partition; first: number }): Found {
-  const { ids, width, unread } = fromObjects(objectsIn(part), first);
-  return { ids, width, unread };
+  const { ids, shape, unread } = fromObjects(objectsIn(part), first);
+  return { ids, shape, unread };
 }
 
 export function joinIds(left: Found, right: Found): Found {
@@ -93,7 +111,7 @@ export function joinIds(left: Found, right: Found): Found {
     for (const id of right.ids[side]) all.add(id);
     return all.ids;
   });
-  return { ...(left.width ? left : right), ids };
+  return { ...(left.shape ? left : right), ids };
 }
 
 export function codeObjects(input: { part: Partition; first: number; found: Found }): Partition {
@@ -104,26 +122,36 @@ export function codeObjects(input: { part: Partition; first: number; found: Foun
 function fromObjects(
   rows: Iterable<unknown>,
   row = 0,
-  known: Found = { ids: [[], []], width: 0 },
+  known: Found = { ids: [[], []] },
 ): Found & { part: Partition } {
   const [users, items] = known.ids.map((ids) => new IdIndex(ids));
-  let { width, unread } = known;
+  let { shape, unread } = known;
   let data = new Float64Array(1024);
   let used = 0;
   const where = (): string => `row ${row}`;
   const add = (user: Id, entry: ItemRating): void => {
     const [item, rating] = itemAndRating(entry, where);
-    if (width === 0 && rating === undefined) unread = [where(), numbersOfClick(entry, where())];
-    width ||= rating === undefined ? 2 : 3;
-    if ((width === 2) !== (rating === undefined)) {
-      throw new SplashError(
-        `${where()} has ${width === 2 ? 'a' : 'no'} rating, unlike the rows before it`,
-      );
+    const time = timeOf(entry, where);
+    const isWeighed = (Object(entry) as Fields).rating === undefined && !Array.isArray(entry);
+    const value = rating === undefined ? undefined : isWeighed ? 'eventWeight' : 'rating';
+    if (!shape && !value) unread = [where(), numbersOfClick(entry, where())];
+    shape ??= { value, hasTimes: time !== undefined };
+    if (value !== shape.value || shape.hasTimes !== (time !== undefined)) {
+      const odd =
+        value === shape.value
+          ? `${shape.hasTimes ? 'no' : 'an'} eventTime`
+          : shape.value
+            ? `no ${shape.value}`
+            : value === 'rating'
+              ? 'a rating'
+              : 'an eventWeight';
+      throw new SplashError(`${where()} has ${odd}, unlike the rows before it`);
     }
-    data = withRoom(data, used + width);
+    data = withRoom(data, used + 4);
     data[used++] = users.add(user);
     data[used++] = items.add(item);
     if (rating !== undefined) data[used++] = rating;
+    if (time !== undefined) data[used++] = time;
   };
   for (const element of rows) {
     const fields = Object(element) as Fields;
@@ -143,12 +171,13 @@ function fromObjects(
     }
     row++;
   }
-  const count = used / (width || 1);
+  const width = shape ? widthOf(shape) : 1;
+  const count = used / width;
   const offsets = new Uint32Array(count + 1).map((_, r) => r * width);
   const values = { data: data.subarray(0, used), offsets };
   const none = { size: 0, labels: null, weights: null, indices: null };
   const part: Partition = { format: 'arrays', count, values, ...none };
-  return { ids: [users.ids, items.ids], width, unread, part };
+  return { ids: [users.ids, items.ids], shape, unread, part };
 }
 
 /** The names of the other numbers in a row that has no rating. Throws if one is a rating under another name. */

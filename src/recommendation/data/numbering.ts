@@ -2,19 +2,24 @@
 // and their counts.
 import { SplashError, show } from '../../base/errors';
 import { Dataset, engineOr, firstIndices, type Partition } from '../../core';
+import { sharedArray } from '../../linalg/typed-arrays';
 import { IdIndex } from '../model/ids';
-import type { RatingMatrix } from '../model/rating-matrix';
 import { MAX_RATING, badRating, type Ratings } from '../model/ratings';
-import { codedRatings } from './input';
-import { cutAt, emptyMatrix } from './rating-matrix';
-import { RatingRows, addCounts, jobOver } from './rating-rows';
+import { codedRatings, widthOf, type Shape } from './input';
+import { cutAt, emptyMatrix, type TimedMatrix } from './rating-matrix';
+import { RatingRows, addCounts, jobOver, type Merging } from './rating-rows';
 
 export interface Numbering {
   users: IdIndex;
   items: IdIndex;
+  /** The number of rows. */
+  count: number;
   hasRatings: boolean;
+  /** Whether the rows can only be clicks or counts: they have no ratings, or all have the rating 1. */
+  areClicks: boolean;
+  hasTimes: boolean;
   /** A row for each user, of the `earlier` ratings and then the new ones, as `withoutRepeats` leaves them. */
-  byUser(earlier: RatingMatrix | null, areCounts: boolean): Promise<RatingRows>;
+  byUser(merging: Merging): Promise<RatingRows>;
 }
 
 /** Numbers the ids in the order in which they occur, after those that the indexes of users and of items have. */
@@ -24,9 +29,9 @@ export async function numberingOf(
   indexes = [new IdIndex(), new IdIndex()],
 ): Promise<Numbering> {
   const place = { engine: data instanceof Dataset ? data.engine : engineOr(undefined), signal };
-  const { parts, width, sides } = await codedRatings(data, place);
+  const { parts, shape, sides } = await codedRatings(data, place);
   const [firsts, sizes] = [firstIndices(parts), sides.map(({ count }) => count)];
-  const inputs = parts.map((part, p) => ({ part, width, first: firsts[p], sizes }));
+  const inputs = parts.map((part, p) => ({ part, shape, first: firsts[p], sizes }));
   const job = jobOver(firsts[parts.length], place);
   const survey = await place.engine.sum(surveyCodes, inputs, addSurveys, job);
   if (survey.bad) throw badRating(`row ${survey.bad.row}`, survey.bad.rating);
@@ -37,7 +42,8 @@ export async function numberingOf(
       indices[code] = indexes[side].add(sides[side].idOf(code));
     return indices;
   });
-  const byUser: Numbering['byUser'] = async (earlier, areCounts) => {
+  const byUser: Numbering['byUser'] = async (merging) => {
+    const { earlier, areCounts } = merging;
     const { negative } = survey;
     if (negative && areCounts) {
       const { user, item, rating } = negative;
@@ -50,15 +56,17 @@ export async function numberingOf(
     earlier?.offsets.subarray(1).forEach((end, u) => (lengths[u] = end - earlier.offsets[u]));
     survey.counts.forEach((count, code) => count > 0 && (lengths[users[code]] += count));
     const numItems = indexes[1].ids.length;
-    const sent = parts.map((part) => ({ part, width, users, items, numItems }));
-    return RatingRows.exchanged(
-      dealRatings,
-      sent,
-      { lengths, merging: { earlier, areCounts } },
-      place,
-    );
+    const sent = parts.map((part) => ({ part, shape, users, items, numItems }));
+    return RatingRows.exchanged(dealRatings, sent, { lengths, merging }, place);
   };
-  return { users: indexes[0], items: indexes[1], hasRatings: width === 3, byUser };
+  const hasRatings = shape.value === 'rating';
+  const facts = {
+    count: firsts[parts.length],
+    hasRatings,
+    areClicks: !hasRatings || survey.areOnes,
+    hasTimes: shape.hasTimes,
+  };
+  return { users: indexes[0], items: indexes[1], ...facts, byUser };
 }
 
 type Fault = Record<'row' | 'user' | 'item' | 'rating', number>;
@@ -68,6 +76,7 @@ interface Survey {
   firstRows: Float64Array[];
   /** How often each user's code occurs. */
   counts: Float64Array;
+  areOnes: boolean;
   /** The first row whose rating is out of range, and the first whose rating is no count. */
   bad: Fault | undefined;
   negative: Fault | undefined;
@@ -75,11 +84,13 @@ interface Survey {
 
 export function surveyCodes(input: {
   part: Partition;
-  width: number;
+  shape: Shape;
   first: number;
   sizes: number[];
 }): Survey {
-  const { part, width, first, sizes } = input;
+  const { part, shape, first, sizes } = input;
+  const width = widthOf(shape);
+  let areOnes = true;
   const { data } = part.values;
   const [users, items] = sizes.map((size) => new Float64Array(size).fill(Infinity));
   const counts = new Float64Array(sizes[0]);
@@ -87,13 +98,14 @@ export function surveyCodes(input: {
   for (let r = part.count - 1; r >= 0; r--) {
     const user = data[r * width] | 0;
     const item = data[r * width + 1] | 0;
-    const rating = width === 3 ? data[r * width + 2] : 1;
+    const rating = shape.value ? data[r * width + 2] : 1;
+    areOnes &&= rating === 1;
     users[user] = items[item] = first + r;
     counts[user]++;
     if (!(Math.abs(rating) <= MAX_RATING)) bad = { row: first + r, user, item, rating };
     if (rating < 0) negative = { row: first + r, user, item, rating };
   }
-  return { firstRows: [users, items], counts, bad, negative };
+  return { firstRows: [users, items], counts, areOnes, bad, negative };
 }
 
 export function addSurveys(left: Survey, right: Survey): Survey {
@@ -102,6 +114,7 @@ export function addSurveys(left: Survey, right: Survey): Survey {
       rows.map((row, code) => Math.min(row, right.firstRows[side][code])),
     ),
     counts: addCounts(left.counts, right.counts),
+    areOnes: left.areOnes && right.areOnes,
     bad: left.bad ?? right.bad,
     negative: left.negative ?? right.negative,
   };
@@ -109,22 +122,29 @@ export function addSurveys(left: Survey, right: Survey): Survey {
 
 export function dealRatings(input: {
   part: Partition;
-  width: number;
+  shape: Shape;
   users: Int32Array;
   items: Int32Array;
   numItems: number;
   edges: number[];
-}): RatingMatrix[] {
-  const { part, width, users, items, numItems, edges } = input;
+}): TimedMatrix[] {
+  const { part, shape, users, items, numItems, edges } = input;
+  const width = widthOf(shape);
   const { data } = part.values;
   const lengths = new Int32Array(edges[edges.length - 1]);
   for (let at = 0; at < data.length; at += width) lengths[users[data[at] | 0]]++;
   const matrix = emptyMatrix(lengths, numItems);
   const next = matrix.offsets.slice();
+  const times = shape.hasTimes && sharedArray(Float64Array, part.count);
   for (let at = 0; at < data.length; at += width) {
     const k = next[users[data[at] | 0]]++;
     matrix.columns[k] = items[data[at + 1] | 0];
-    matrix.values[k] = width === 3 ? data[at + 2] : 1;
+    matrix.values[k] = shape.value ? data[at + 2] : 1;
+    if (times) times[k] = data[at + width - 1];
   }
-  return cutAt(matrix, edges);
+  return cutAt(matrix, edges).map((own, b) =>
+    times
+      ? { ...own, times: times.subarray(matrix.offsets[edges[b]], matrix.offsets[edges[b + 1]]) }
+      : own,
+  );
 }

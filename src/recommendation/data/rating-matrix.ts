@@ -3,6 +3,11 @@ import { sumOf } from '../../linalg/sum';
 import { sharedArray } from '../../linalg/typed-arrays';
 import { columnCounts, rowLengths, type RatingMatrix } from '../model/rating-matrix';
 
+/** It may have each entry's time. */
+export interface TimedMatrix extends RatingMatrix {
+  times?: Float64Array;
+}
+
 export function offsetsOf<A extends Uint32Array | Float64Array>(
   lengths: ArrayLike<number>,
   offsets: A,
@@ -57,6 +62,26 @@ export function sideBySide(matrices: RatingMatrix[]): RatingMatrix {
   return joined;
 }
 
+/** As `sideBySide`, with each row in the order of its times. All the matrices have all the rows. */
+export function inOrderOfTime(matrices: Required<TimedMatrix>[]): RatingMatrix {
+  const joined = sideBySide(matrices);
+  const { offsets, columns, values } = joined;
+  const times: number[] = [];
+  for (let row = 0; row + 1 < offsets.length; row++) {
+    times.length = 0;
+    for (const own of matrices)
+      for (let k = own.offsets[row]; k < own.offsets[row + 1]; k++) times.push(own.times[k]);
+    if (times.every((time, k) => k === 0 || time >= times[k - 1])) continue;
+    const order = [...times.keys()].sort((a, b) => times[a] - times[b]);
+    for (const entries of [columns, values])
+      entries.set(
+        order.map((k) => entries[offsets[row] + k]),
+        offsets[row],
+      );
+  }
+  return joined;
+}
+
 /** The rows of the first matrix, then those of the second, and so on. */
 export function stacked(matrices: RatingMatrix[], width: number): RatingMatrix {
   if (matrices.length === 1) return matrices[0];
@@ -78,26 +103,32 @@ export function joinedLengths(parts: Float64Array[]): Float64Array {
 
 /**
  * In place. Of a repeated pair the last rating wins. If they `areCounts` they add up instead, and a pair
- * whose count is 0 is left out.
+ * whose count is 0 is left out. A pair has the place of its first entry, or if the row `isOrdered` that of its last.
  */
 export function withoutRepeats(
   { offsets, columns, values, width }: RatingMatrix,
   areCounts: boolean,
+  isOrdered: boolean,
 ): RatingMatrix {
   const placeOf = new Int32Array(width).fill(-1);
+  const reverse = (from: number, to: number): void => {
+    for (const entries of [columns, values]) entries.subarray(from, to).reverse();
+  };
   let used = 0;
   for (let row = 0, k = 0; row + 1 < offsets.length; row++) {
     const start = used;
+    if (isOrdered) reverse(k, offsets[row + 1]);
     for (const end = offsets[row + 1]; k < end; k++) {
       if (areCounts && values[k] === 0) continue;
       const column = columns[k];
       const place = placeOf[column];
-      if (place >= start) values[place] = areCounts ? values[place] + values[k] : values[k];
-      else {
+      if (place < start) {
         columns[(placeOf[column] = used)] = column;
         values[used++] = values[k];
-      }
+      } else if (areCounts) values[place] += values[k];
+      else if (!isOrdered) values[place] = values[k];
     }
+    if (isOrdered) reverse(start, used);
     offsets[row + 1] = used;
   }
   return { offsets, columns: columns.subarray(0, used), values: values.subarray(0, used), width };

@@ -8,7 +8,14 @@ import { sumOf } from '../../linalg/sum';
 import { sharedCopy } from '../../linalg/typed-arrays';
 import { columnCounts, rowLengths, type RatingMatrix } from '../model/rating-matrix';
 import { cutAt, emptyMatrix, joinedLengths, offsetsOf, rowsBetween } from './rating-matrix';
-import { sideBySide, stacked, transposed, withoutRepeats } from './rating-matrix';
+import {
+  inOrderOfTime,
+  sideBySide,
+  stacked,
+  transposed,
+  withoutRepeats,
+  type TimedMatrix,
+} from './rating-matrix';
 
 export interface Place {
   engine: Engine;
@@ -25,9 +32,10 @@ export interface BlockTask<Context> {
 }
 
 /** For entries that may have repeats: the ratings that come before them, and as for `withoutRepeats`. */
-interface Merging {
+export interface Merging {
   earlier: RatingMatrix | null;
   areCounts: boolean;
+  isOrdered: boolean;
 }
 
 export function blockOf({ offsets, columns, values, width }: RatingMatrix): Partition {
@@ -157,13 +165,14 @@ export function dealColumns(input: BlockTask<number> & { edges: number[] }): Rat
   return cutAt(transposed(matrixIn(input.block), input.first, input.context), input.edges);
 }
 
-export function joinEntries(input: { merging?: Merging; received: RatingMatrix[] }): {
+export function joinEntries(input: { merging?: Merging; received: TimedMatrix[] }): {
   block: Partition;
   lengths: Float64Array;
 } {
   const { merging, received } = input;
-  const all = sideBySide(merging?.earlier ? [merging.earlier, ...received] : received);
-  const matrix = merging ? withoutRepeats(all, merging.areCounts) : all;
+  const own = received[0].times ? [inOrderOfTime(received as Required<TimedMatrix>[])] : received;
+  const all = sideBySide(merging?.earlier ? [merging.earlier, ...own] : own);
+  const matrix = merging ? withoutRepeats(all, merging.areCounts, merging.isOrdered) : all;
   return { block: blockOf(matrix), lengths: rowLengths(matrix) };
 }
 

@@ -67,7 +67,7 @@ async function judge(
 ): Promise<{ rmse: number | undefined; sums: Float64Array }> {
   const { implicit } = model.objective;
   const numbered = await numberingOf(data, signal);
-  const rows = await numbered.byUser(null, implicit);
+  const rows = await numbered.byUser({ earlier: null, areCounts: implicit, isOrdered: false });
   const [users, items] = (['users', 'items'] as const).map((side) =>
     Int32Array.from(numbered[side].ids, (id) => model[side].index.indexOf(id)),
   );
@@ -82,7 +82,12 @@ async function judge(
 /** Tasks go by the model's own numbers. */
 function withoutIds(model: Factorization): Factorization {
   const index = new IdIndex();
-  return { ...model, users: { ...model.users, index }, items: { ...model.items, index } };
+  return {
+    ...model,
+    users: { ...model.users, index },
+    items: { ...model.items, index },
+    catalogue: undefined,
+  };
 }
 
 export async function judgeUsers(

@@ -8,7 +8,14 @@ import { isIntegerId } from '../../io/rating-ids';
 import { openRatings, readRatings } from '../../io/ratings-reader';
 import type { RatingLayout, RatingsOptions } from '../../io/ratings-reader';
 import { inWholeRows, scanRows } from '../../io/rows/scan-rows';
-import { COUNT, JUDGING, KEEP_DATA_FLAG, READING } from '../../model/flags';
+import {
+  COUNT,
+  DATE_ORDER_FLAG,
+  JUDGING,
+  KEEP_DATA_FLAG,
+  READING,
+  TIME_FLAG,
+} from '../../model/flags';
 import { REG_FLAG, delimitedOptions, type Flag, type Invocation } from '../../model/flags';
 import type { AddRow, Column, PredictionOutput } from '../../model/output';
 import type { Ratings } from '../model/ratings';
@@ -26,7 +33,26 @@ export interface RecommenderFlags extends Invocation {
   similarTo?: string;
   top?: number;
   itemNames?: string;
+  itemFeatures?: string;
+  time?: string;
+  dateOrder?: 'dmy' | 'mdy';
+  event?: string;
+  eventWeights?: string[];
+  includeSeen?: boolean;
+  allow?: string;
+  holdout?: number;
 }
+
+export const FEATURES_FLAG: Flag = {
+  usage: '--item-features <FILE>',
+  help: 'a catalogue with a row for each item, which places new and rare items',
+};
+
+export const SEEN_FLAG: Flag = {
+  usage: '--include-seen',
+  help: 'let lists have what a user has had, as for repeat purchases',
+  commands: JUDGING,
+};
 
 export const NAMES_FLAG: Flag = {
   usage: '--item-names <FILE>',
@@ -37,6 +63,21 @@ export const RECOMMENDER_FLAGS: Flag[] = [
   { usage: '--user <COLUMN>', help: "a ratings file's users", commands: READING },
   { usage: '--item <COLUMN>', help: "a ratings file's items", commands: READING },
   { usage: '--exact-ids', help: 'keep apart ids that look the same', commands: JUDGING },
+  TIME_FLAG,
+  DATE_ORDER_FLAG,
+  {
+    usage: '--event <COLUMN>',
+    help: "a log's types of event, such as view and purchase",
+    commands: JUDGING,
+  },
+  {
+    usage: '--event-weights <TYPE=WEIGHT,…>',
+    help: 'how much each type counts (default: view=1,cart=4,purchase=8 and their like)',
+    value: 'list',
+    commands: JUDGING,
+  },
+  FEATURES_FLAG,
+  SEEN_FLAG,
   { ...NAMES_FLAG, commands: ['train', 'evaluate'] },
   REG_FLAG,
   KEEP_DATA_FLAG,
@@ -48,6 +89,9 @@ export const RECOMMENDER_FLAGS: Flag[] = [
   { usage: '--implicit', help: 'the numbers are counts of clicks, plays or purchases' },
 ];
 
+/** A file's column of numbers, and whether the flags say that it holds counts. */
+const columnsRead = new WeakMap<object, { rating: string | undefined; isGiven: boolean }>();
+
 export async function readData(
   path: string,
   flags: RecommenderFlags,
@@ -55,11 +99,13 @@ export async function readData(
 ): Promise<Ratings> {
   // A fault in it should show before training, not after.
   await readItemNames(flags);
-  return readRatings(
-    path,
-    ratingsOptions(path, flags, model),
-    model ? undefined : (names) => tellColumns(names, flags),
-  );
+  let rating: string | undefined;
+  const data = await readRatings(path, ratingsOptions(path, flags, model), (names) => {
+    ({ rating } = names);
+    if (!model) tellColumns(names, flags);
+  });
+  columnsRead.set(data, { rating, isGiven: flags.implicit || flags.event !== undefined });
+  return data;
 }
 
 function ratingsOptions(path: string, flags: RecommenderFlags, model: unknown): RatingsOptions {
@@ -70,24 +116,48 @@ function ratingsOptions(path: string, flags: RecommenderFlags, model: unknown): 
     engine: flags.engine,
     sheet: flags.sheet,
     exactIds: flags.exactIds,
-    onNote: (note) => flags.tell(model ? `${path}: ${note}` : note),
+    // A test file's times are of no use.
+    onNote: (note) =>
+      !model ? flags.tell(note) : note.endsWith('option time.') || flags.tell(`${path}: ${note}`),
     user: flags.user,
     item: flags.item,
     rating: flags.label === 'none' ? null : flags.label,
+    event: flags.event,
+    eventWeights: flags.eventWeights && Object.fromEntries(flags.eventWeights.map(weightOf)),
+    ...(!model && { time: flags.time, dateOrder: flags.dateOrder }),
   };
 }
 
+function weightOf(text: string): [string, number] {
+  const [, name, weight] = /^(.+)=(\d*\.?\d+)$/.exec(text) ?? [];
+  if (name !== undefined) return [name, +weight];
+  throw new SplashError(
+    `the option eventWeights takes such as view=1,purchase=8, got ${show(text)}`,
+  );
+}
+
 function tellColumns(
-  { user, item, rating }: Record<string, string | undefined>,
-  { implicit, tell }: RecommenderFlags,
+  { user, item, rating, event, unusedTime }: Record<string, string | undefined>,
+  { implicit, holdout, tell }: RecommenderFlags,
 ): void {
-  const numbers =
-    rating === undefined
-      ? 'each row is a click'
-      : `${implicit ? 'counts' : 'ratings'} are ${show(rating)}`;
-  tell(`Users are ${show(user)}, items are ${show(item)}, and ${numbers}.`);
-  if (rating !== undefined && !implicit && isCountName(rating))
-    tell(`If ${show(rating)} counts clicks, plays or purchases, add --implicit.`);
+  const numbers = rating && `${implicit || event ? 'counts' : 'ratings'} are ${show(rating)}`;
+  const rest = [event && `events are ${show(event)}`, numbers].filter(Boolean).join(', and ');
+  tell(`Users are ${show(user)}, items are ${show(item)}, and ${rest || 'each row is a click'}.`);
+  if (unusedTime !== undefined && holdout !== undefined) {
+    tell(
+      `Warning: the column ${show(unusedTime)} holds times, and rows are held out at random, so the model knows what came after them and scores far better than it will; to hold out each user's latest, name it in the option time.`,
+    );
+  }
+}
+
+/** What to say once it is known how the numbers were taken. */
+export function numberRemarks({ settings }: MatrixFactorizationModel, data: Ratings): string[] {
+  const { rating, isGiven } = columnsRead.get(data) ?? {};
+  if (rating === undefined || isGiven) return [];
+  if (settings.implicitPrefs) return [`Every ${show(rating)} is 1, so each row is a click.`];
+  return isCountName(rating)
+    ? [`If ${show(rating)} counts clicks, plays or purchases, add --implicit.`]
+    : [];
 }
 
 export async function predictRatings(

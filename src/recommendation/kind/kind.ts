@@ -1,20 +1,21 @@
 // The recommender's descriptor.
-import { SplashError, show } from '../../base/errors';
 import { engineOr } from '../../core';
 import { withAnyFile } from '../../io/formats/open-file';
-import type { Id } from '../../io/ratings-reader';
-import { TOP_FLAG } from '../../model/flags';
-import { ON_DATASETS, type Kind, type ModelCommand } from '../../model/kind';
+import type { Id, LoadedRatings } from '../../io/ratings-reader';
+import { ON_DATASETS, type Kind } from '../../model/kind';
 import type { Bar, Metrics } from '../../model/presentation';
 import type { Ratings } from '../model/ratings';
 import type { Side } from '../model/factorization';
 import { MatrixFactorizationModel, readRecommender } from '../model/model';
 import { trainingError } from '../model/scoring';
 import { CollaborativeFiltering } from '../training/collaborative-filtering';
+import { readCatalogue } from './catalogues';
 import { errorOn } from './evaluate';
-import { NAMES_FLAG, RECOMMENDER_FLAGS, predictRatings, readData } from './files';
+import { RECOMMENDER_FLAGS, numberRemarks, predictRatings, readData } from './files';
 import type { RecommenderFlags } from './files';
 import { namerOf, type NameSettings } from './item-names';
+import { SEEN_NOTE, recommend } from './recommend';
+import { repeatsIn } from './repeats';
 
 const LOSS_NOTE =
   'The RMSE on the training rows, raised by the cost of the model’s complexity. ' +
@@ -23,45 +24,13 @@ const LOSS_NOTE =
 const SEARCH_NOTE =
   'On the training rows. It jumps where another penalty was tried, and where the held-out rows joined.';
 
-const SEEN_NOTE =
-  'The model has not kept its ratings, so its lists may have items that a user has seen; to keep them, train with --keep-data yes.';
+/** The models for which the command was given --include-seen. */
+const withSeen = new WeakSet<MatrixFactorizationModel>();
 
 /** The command does what it can without the ratings, and says so. */
-function listsOf({ factorization }: MatrixFactorizationModel): { includeSeen: boolean } {
-  return { includeSeen: !factorization.ratings };
+function listsOf(model: MatrixFactorizationModel): { includeSeen: boolean } {
+  return { includeSeen: !model.factorization.ratings || withSeen.has(model) };
 }
-
-const recommend: ModelCommand<MatrixFactorizationModel, RecommenderFlags> = {
-  name: 'recommend',
-  help: 'list items for a user, or those like an item',
-  flags: [
-    { usage: '--user <ID>', help: 'the user' },
-    { usage: '--similar-to <ID>', help: 'the item' },
-    TOP_FLAG,
-    NAMES_FLAG,
-  ],
-  oneOf: ['user', 'similarTo'],
-  async run(model, flags) {
-    const { user, similarTo, top, tell } = flags;
-    const nameOf = await namerOf(model, flags);
-    const { users, items } = model.factorization;
-    if (similarTo !== undefined && items.index.indexOf(similarTo) < 0)
-      throw new SplashError(`the model knows no item ${show(similarTo)}`);
-    if (user !== undefined && users.index.indexOf(user) < 0)
-      tell(`The model knows no user ${show(user)}, so these are the most popular items.`);
-    if (user !== undefined && listsOf(model).includeSeen) tell(SEEN_NOTE);
-    const score = user === undefined ? 'similarity' : 'rating';
-    const list: [Id, number][] =
-      user === undefined
-        ? model.similarItems(similarTo as string, top).map(({ id, similarity }) => [id, similarity])
-        : model.recommend(user, top, listsOf(model)).map(({ item, rating }) => [item, rating]);
-    const hasNames = flags.itemNames !== undefined;
-    const named = (item: Id): { name?: string } => (hasNames ? { name: nameOf(item) ?? '' } : {});
-    const json = list.map(([item, value]) => ({ item, ...named(item), [score]: value }));
-    const rows = json.map(({ item, ...rest }) => [String(item), ...Object.values(rest)]);
-    return { json, rows: [['item', ...(hasNames ? ['name'] : []), score], ...rows] };
-  },
-};
 
 export const recommenderKind: Kind<MatrixFactorizationModel, Ratings, RecommenderFlags> = {
   ...ON_DATASETS,
@@ -73,8 +42,18 @@ export const recommenderKind: Kind<MatrixFactorizationModel, Ratings, Recommende
   read: readRecommender,
   readData,
 
-  async trainer({ reg, rank, implicit, threads, keepData }) {
+  holdOut: (data, fraction, seed) =>
+    (data as LoadedRatings).split(fraction, seed).map((part) => part.cache()),
+  adjust: (model, { includeSeen }) => includeSeen && withSeen.add(model),
+  remarks: (model, data) => [...numberRemarks(model, data), ...recencyRemarks(model)],
+
+  async trainer(flags) {
+    const { reg, rank, implicit, threads, keepData, itemFeatures } = flags;
     const trainer = new CollaborativeFiltering().setAutoThread(threads === undefined);
+    if (itemFeatures !== undefined) {
+      const { id, rows } = await readCatalogue(itemFeatures, flags, flags.item);
+      trainer.setItemFeatures(rows, { id });
+    }
     if (reg !== undefined) trainer.setRegParam(reg);
     if (rank !== undefined) trainer.setRank(rank);
     if (keepData !== undefined) trainer.setKeepRatings(keepData === 'yes');
@@ -86,8 +65,11 @@ export const recommenderKind: Kind<MatrixFactorizationModel, Ratings, Recommende
     return training.validationLossHistory && SEARCH_NOTE;
   },
 
-  evaluate(model, data, flags) {
-    if (listsOf(model).includeSeen) flags?.tell?.(SEEN_NOTE);
+  async evaluate(model, data, flags) {
+    if (!model.factorization.ratings) flags?.tell?.(SEEN_NOTE);
+    const repeats =
+      flags && !listsOf(model).includeSeen && (await repeatsIn(model.factorization, data));
+    if (repeats) flags.tell(`Warning: ${repeats}.`);
     return model.evaluate(data, listsOf(model));
   },
 
@@ -110,9 +92,11 @@ export const recommenderKind: Kind<MatrixFactorizationModel, Ratings, Recommende
       `for ${user}`,
       bars.map(({ name }) => name).join(separator),
     ]);
-    const seen = listsOf(model).includeSeen
+    const seen = !model.factorization.ratings
       ? ', seen items too, since the ratings are not kept'
-      : '';
+      : withSeen.has(model)
+        ? ', seen items too'
+        : '';
     return { title: `Sample recommendations${seen}`, rows };
   },
 
@@ -133,6 +117,12 @@ export const recommenderKind: Kind<MatrixFactorizationModel, Ratings, Recommende
       (source) => predictRatings(model, source, flags, output),
     ),
 };
+
+function recencyRemarks({ factorization: { recency } }: MatrixFactorizationModel): string[] {
+  if (!recency) return [];
+  const percent = Math.round((100 * recency) / (recency + 10));
+  return [`Lists lean on recent events: one with ten later ones counts ${percent}%.`];
+}
 
 /** Lists of `n` for a few users, spread over the data. */
 async function sampleLists(
@@ -166,5 +156,12 @@ function popularOf({ factorization: own }: MatrixFactorizationModel): MatrixFact
     own.items,
     Float32Array.from(own.popularity, (count) => count * 2 ** -80),
   );
-  return new MatrixFactorizationModel({ ...own, rank: 1, users, items, choices: undefined });
+  return new MatrixFactorizationModel({
+    ...own,
+    rank: 1,
+    users,
+    items,
+    choices: undefined,
+    recency: undefined,
+  });
 }

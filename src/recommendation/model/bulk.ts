@@ -1,5 +1,6 @@
 // The methods that need data sets: see src/model/bulk.ts.
 import type { Dataset } from '../../core';
+import type { TableRow } from '../../io/table/table';
 import { BulkMethods } from '../../model/bulk';
 import type { Factorization } from './factorization';
 import type { Ratings } from './ratings';
@@ -23,7 +24,11 @@ export type RecommenderEvaluation<K extends number = 10> = {
   rmse?: number;
 } & Record<`${'precision' | 'recall' | 'ndcg' | 'map'}At${K}`, number>;
 
+/** A catalogue: a table, or plain objects, with a row for each item. */
+export type ItemRows = Dataset<TableRow> | readonly object[];
+
 export const RECOMMENDER_BULK = new BulkMethods<{
+  withItems(model: Factorization, rows: ItemRows): Promise<Factorization>;
   predictAll(model: Factorization, pairs: Dataset<Pair>): Dataset<Recommendation>;
   evaluate<K extends number>(
     model: Factorization,

@@ -2,13 +2,14 @@ import { check, checkBoolean, checkInteger, checkOptions } from '../../base/chec
 import { SplashError } from '../../base/errors';
 import type { Id } from '../../io/ratings-reader';
 import { indexOf, type Factorization, type SideName } from './factorization';
+import { keyOf } from './ids';
 
 /** Which items or users a list may have. Unknown ids are passed over. */
 export interface Candidates {
-  /** Only these. */
-  allow?: Iterable<Id>;
+  /** Only these, or only those for which a function says so. */
+  allow?: Iterable<Id> | ((id: Id) => unknown);
   /** None of these. */
-  deny?: Iterable<Id>;
+  deny?: Iterable<Id> | ((id: Id) => unknown);
   /** Whether pairs that were rated in training may be recommended. Default false. */
   includeSeen?: boolean;
 }
@@ -16,8 +17,12 @@ export interface Candidates {
 /** Candidates, by the model's own numbering. */
 export interface Filter {
   accepts(index: number): boolean;
-  among: Set<number> | undefined;
+  /** Present if the list is to be picked from a few. */
+  among?: Set<number> | undefined;
 }
+
+/** Up to so many candidates are scored one by one. */
+const MAX_LISTED = 2000;
 
 export function cannotTellSeen(): SplashError {
   const advice = 'pass { includeSeen: true }, or train it with setKeepRatings(true)';
@@ -37,12 +42,36 @@ export function filterOf(
   checkInteger('n', n, 0);
   const { includeSeen = false } = checkOptions(candidates, ['allow', 'deny', 'includeSeen']);
   if (!checkBoolean('includeSeen', includeSeen) && !isSeen) throw cannotTellSeen();
-  const [among, denied] = (['allow', 'deny'] as const).map((name) => {
-    if (candidates[name] === undefined) return undefined;
-    const indices = listOf(name, candidates[name]).map((id) => indexOf(model, side, id));
-    return new Set(indices.filter((index) => index >= 0));
-  });
-  return { among, accepts: (index) => !denied?.has(index) && (includeSeen || !isSeen?.(index)) };
+  const { ids } = model[side].index;
+  const [allowed, denied] = (['allow', 'deny'] as const).map(
+    (name): Pick<Set<number>, 'has'> | undefined => {
+      const given = candidates[name];
+      if (given === undefined) return given;
+      if (typeof given === 'function') return { has: (index) => isYes(name, given(ids[index])) };
+      // A large set is asked about the best few, and not gone through.
+      if (given instanceof Set && given.size > MAX_LISTED)
+        return {
+          has: (index) =>
+            given.has(ids[index]) || given.has(`${ids[index]}`) || given.has(keyOf(ids[index])),
+        };
+      return new Set(
+        listOf(name, given)
+          .map((id) => indexOf(model, side, id))
+          .filter((index) => index >= 0),
+      );
+    },
+  );
+  return {
+    among: allowed instanceof Set && allowed.size <= MAX_LISTED ? allowed : undefined,
+    accepts: (index) =>
+      (includeSeen || !isSeen?.(index)) && !denied?.has(index) && allowed?.has(index) !== false,
+  };
+}
+
+function isYes(name: string, answer: unknown): boolean {
+  return Boolean(
+    check(`the result of ${name}`, answer, !(answer instanceof Promise), 'true or false'),
+  );
 }
 
 export function listOf<T>(name: string, list: Iterable<T>, rule = 'a list of ids'): T[] {

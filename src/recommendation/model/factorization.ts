@@ -1,5 +1,6 @@
 // What training makes and a model holds, as plain data.
 import { check } from '../../base/checks';
+import type { Encoding } from '../../features/encoding/encoding';
 import type { Id } from '../../io/ratings-reader';
 import { isId, type IdIndex } from './ids';
 import type { RatingMatrix } from './rating-matrix';
@@ -73,6 +74,29 @@ export interface Factorization {
   objective: Objective;
   /** A model of clicks needs none, and a file of format 1 has none. */
   choices?: Choices | undefined;
+  /** If lists lean on recent events: after how many later ones an event counts half. A user's ratings are then in order. */
+  recency?: number | undefined;
+  catalogue?: Catalogue | undefined;
+}
+
+/** Where an item's features place it. */
+export interface Catalogue {
+  /** The column of ids. */
+  id: string;
+  encoding: Encoding;
+  /** For each feature, and last for a constant 1: what it adds to the item's factors, its bias and any choice factors. */
+  weights: Float32Array;
+}
+
+/** The objective of choices, and the items' factors in it. */
+export function choicesOf({
+  objective,
+  choices,
+  items,
+}: Factorization): ChoiceObjective & { items: Float32Array } {
+  return objective.implicit
+    ? { ...objective, items: items.factors }
+    : { ...(choices as Choices), unit: 1 };
 }
 
 /** The weight that a count adds to its pair. */

@@ -5,19 +5,24 @@ export function isId(id: unknown): id is Id {
 }
 
 /** A string that is just how a number prints stands for that number. */
-function keyOf(id: Id): Id {
+export function keyOf(id: Id): Id {
   return typeof id === 'string' && String(+id) === id ? +id : id;
 }
 
 /** A Map holds at most twice as many. */
 const IDS_PER_MAP = 2 ** 23;
+const MAX_SHARED_MAPS = 4;
 
 /** Numbers ids from 0. Each comes back in the form in which it was first given. */
 export class IdIndex {
-  private readonly maps: Map<Id, number>[] = [];
+  /** The last of the maps, if new ids may go there. */
+  private open: Map<Id, number> | undefined;
 
-  constructor(readonly ids: Id[] = []) {
-    ids.forEach((id, index) => this.enter(id, index));
+  constructor(
+    readonly ids: Id[] = [],
+    private readonly maps: Map<Id, number>[] = [],
+  ) {
+    if (maps.length === 0) ids.forEach((id, index) => this.enter(id, index));
   }
 
   /** −1 for an unknown id. */
@@ -35,8 +40,17 @@ export class IdIndex {
     return known >= 0 ? known : this.enter(id, this.ids.push(id) - 1);
   }
 
+  /** It shares the maps that there are, unless they are many, and neither index adds to them again. */
+  copy(): IdIndex {
+    if (this.maps.length > MAX_SHARED_MAPS) return new IdIndex([...this.ids]);
+    const copy = new IdIndex([...this.ids], [...this.maps]);
+    this.open = undefined;
+    return copy;
+  }
+
   private enter(id: Id, index: number): number {
-    (this.maps[Math.floor(index / IDS_PER_MAP)] ??= new Map()).set(keyOf(id), index);
+    if (!this.open || this.open.size === IDS_PER_MAP) this.maps.push((this.open = new Map()));
+    this.open.set(keyOf(id), index);
     return index;
   }
 }

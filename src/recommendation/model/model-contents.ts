@@ -1,8 +1,16 @@
 // A factorisation in a model file; docs/model-files.md describes it.
+import { encoderOf } from '../../features/encoding/encoding';
 import type { ModelContents } from '../../model/model';
 import { badField, jsonTensor, listIn, tensorOf, type ModelFile } from '../../model/model-file';
 import { badTensor, type Tensor } from '../../model/safetensors';
-import type { Choices, Factorization, Objective, RatingPrior, Side } from './factorization';
+import type {
+  Catalogue,
+  Choices,
+  Factorization,
+  Objective,
+  RatingPrior,
+  Side,
+} from './factorization';
 import { IdIndex, isId } from './ids';
 import { columnCounts, rowLengths } from './rating-matrix';
 
@@ -17,6 +25,8 @@ export function contentsOf({
   popularity,
   objective,
   choices,
+  recency,
+  catalogue,
 }: Factorization): ModelContents {
   const tensors = new Map<string, Tensor>();
   const list = (name: string, data: Tensor['data']): unknown =>
@@ -37,8 +47,18 @@ export function contentsOf({
     list('user_counts', activity);
     list('item_counts', popularity);
   }
-  const fields = { mean, range, objective };
-  const version = !ratings ? 3 : choices || (objective.implicit && objective.halfWeightAt) ? 2 : 1;
+  if (catalogue) {
+    tensors.set('catalogue', jsonTensor([{ id: catalogue.id, encoding: catalogue.encoding }]));
+    list('catalogue_weights', catalogue.weights);
+  }
+  const fields = { mean, range, objective, ...(recency && { recency }) };
+  const version = recency
+    ? 4
+    : !ratings
+      ? 3
+      : choices || (objective.implicit && objective.halfWeightAt)
+        ? 2
+        : 1;
   if (!choices) return { version, fields, tensors };
   const { regression, ...prior } = choices.prior;
   tensors.set('user_choices', { shape: [users.biases.length, rank], data: choices.users });
@@ -114,11 +134,21 @@ export function factorizationIn(file: ModelFile): Factorization {
     };
   });
   const seen = seenIn(file, users.biases.length, items.biases.length);
-  const { mean, range, objective } = file.fields;
+  const { mean, range, objective, recency } = file.fields;
   if (typeof mean !== 'number') throw badField('mean', mean);
   if (!Array.isArray(range) || range.length !== 2) throw badField('range', range);
   if (typeof (objective as Objective | null)?.implicit !== 'boolean')
     throw badField('objective', objective);
+  const hasChoices = 'choices' in file.fields;
+  if (
+    recency !== undefined &&
+    !(
+      typeof recency === 'number' &&
+      recency > 0 &&
+      (hasChoices || (objective as Objective).implicit)
+    )
+  )
+    throw badField('recency', recency);
   return {
     rank,
     users,
@@ -127,6 +157,19 @@ export function factorizationIn(file: ModelFile): Factorization {
     range: range as [number, number],
     ...seen,
     objective: objective as Objective,
-    ...('choices' in file.fields && { choices: choicesIn(file, users, items, rank) }),
+    ...(hasChoices && { choices: choicesIn(file, users, items, rank) }),
+    recency,
+    catalogue: file.tensors.has('catalogue')
+      ? catalogueIn(file, (hasChoices ? 2 : 1) * rank + 1)
+      : undefined,
   };
+}
+
+function catalogueIn(file: ModelFile, width: number): Catalogue {
+  const isSound = (own: unknown): own is Catalogue =>
+    encoderOf((own as Catalogue).encoding).size >= 0;
+  const [own] = listIn(file, 'catalogue', isSound);
+  if (!own) throw badTensor('catalogue');
+  const length = (encoderOf(own.encoding).size + 1) * width;
+  return { ...own, weights: tensorOf(file, 'catalogue_weights', Float32Array, [length]).data };
 }

@@ -6,7 +6,7 @@ import { isDataset } from '../../model/bulk';
 import { Model, readRecord, type ModelContents } from '../../model/model';
 import type { ModelFile } from '../../model/model-file';
 import { RECOMMENDER_BULK } from './bulk';
-import type { RecommenderEvaluation, RecommenderEvaluationOptions } from './bulk';
+import type { ItemRows, RecommenderEvaluation, RecommenderEvaluationOptions } from './bulk';
 import { filterOf, listOf, type Candidates } from './candidates';
 import { indexOf, type Factorization, type SideName } from './factorization';
 import { foldIn, type Newcomer } from './fold-in';
@@ -121,8 +121,8 @@ export class MatrixFactorizationModel extends Model {
     const { allow, deny } = candidates;
     const again = {
       ...candidates,
-      allow: allow && listOf('allow', allow),
-      deny: deny && listOf('deny', deny),
+      allow: typeof allow === 'object' ? new Set(listOf('allow', allow)) : allow,
+      deny: typeof deny === 'object' ? new Set(listOf('deny', deny)) : deny,
     };
     return new Map(this.users.map((user) => [user, this.recommendProducts(user, n, again)]));
   }
@@ -149,22 +149,40 @@ export class MatrixFactorizationModel extends Model {
     });
   }
 
-  /** The `n` items whose factors point most nearly the same way. None for an unknown item. */
-  similarItems(item: Id, n = 10, candidates: Omit<Candidates, 'includeSeen'> = {}): Similar[] {
+  /** The `n` items whose factors point most nearly as those of an item do, or of a basket of them. None for unknown ones. */
+  similarItems(
+    item: Id | Iterable<Id>,
+    n = 10,
+    candidates: Omit<Candidates, 'includeSeen'> = {},
+  ): Similar[] {
     return this.similar('items', item, n, candidates);
   }
 
   /** As `similarItems`, for users. */
-  similarUsers(user: Id, n = 10, candidates: Omit<Candidates, 'includeSeen'> = {}): Similar[] {
+  similarUsers(
+    user: Id | Iterable<Id>,
+    n = 10,
+    candidates: Omit<Candidates, 'includeSeen'> = {},
+  ): Similar[] {
     return this.similar('users', user, n, candidates);
   }
 
   /**
    * Places a new user from their ratings, or from their items for implicit feedback. The model does not
-   * change: pass the result in place of a user's id. Unknown items are passed over.
+   * change: pass the result in place of a user's id. Unknown items are passed over. If the model was trained with
+   * times, give the oldest first, or give each its `eventTime`.
    */
   foldIn(ratings: Iterable<ItemRating>): Newcomer {
     return foldIn(this.factorization, ratings);
+  }
+
+  /**
+   * A model that also has the new items among these rows of a catalogue, placed by their features with no training. This
+   * one must have been trained with `setItemFeatures`, and does not change.
+   */
+  async withItems(rows: ItemRows): Promise<MatrixFactorizationModel> {
+    const grown = await RECOMMENDER_BULK.neededBy('withItems').withItems(this.factorization, rows);
+    return new MatrixFactorizationModel(grown).fitted(this.training, this.settings);
   }
 
   /** The metrics on ratings that the model was not trained on. docs/recommender.md defines them. */
@@ -194,15 +212,30 @@ export class MatrixFactorizationModel extends Model {
     });
   }
 
-  private similar(side: SideName, id: Id, n: number, candidates: Candidates): Similar[] {
+  private similar(
+    side: SideName,
+    given: Id | Iterable<Id>,
+    n: number,
+    candidates: Candidates,
+  ): Similar[] {
     const { factorization: model } = this;
     const { factors, index } = model[side];
-    const own = indexOf(model, side, id);
+    const ids =
+      Symbol.iterator in Object(given) && typeof given !== 'string'
+        ? listOf(side, given as Iterable<Id>)
+        : [given as Id];
+    const own = new Set(ids.map((id) => indexOf(model, side, id)).filter((row) => row >= 0));
     checkOptions(candidates, ['allow', 'deny']);
-    const filter = filterOf(model, side, n, candidates, (row) => row === own);
-    if (own < 0) return [];
-    const query = vectorOf(factors, this.rank, own);
-    const length = Math.sqrt(product(query, factors, own)) || 1;
+    const filter = filterOf(model, side, n, candidates, (row) => own.has(row));
+    if (own.size === 0) return [];
+    // Each of a basket counts alike, however popular.
+    const query = new Float64Array(this.rank);
+    for (const row of own) {
+      const vector = vectorOf(factors, this.rank, row);
+      const scale = own.size > 1 ? Math.sqrt(product(vector, factors, row)) || 1 : 1;
+      vector.forEach((factor, j) => (query[j] += factor / scale));
+    }
+    const length = Math.sqrt(query.reduce((sum, factor) => sum + factor * factor, 0)) || 1;
     return best(model, side, query, n, filter, true).map(({ index: row, score }) => {
       return { id: index.ids[row], similarity: Math.max(-1, Math.min(1, score / length)) };
     });

@@ -95,29 +95,38 @@ export function product(query: ArrayLike<number>, factors: Float32Array, row: nu
   return sum;
 }
 
-/** The table in a memory of its own: the scores of one block, the query, and then the blocks. */
+/**
+ * The table in a memory of its own: the scores of one block, the query, and then the blocks. The longest rows come first,
+ * and a scan ends where the rest are too short to reach the list.
+ */
 class Scan {
   private readonly kernels: { nextReaching(...addressesAndFloor: number[]): number };
   private readonly floats: Float32Array;
   private readonly rows: number;
   private readonly blockSize: number;
   private readonly first: number;
-  private readonly end: number;
+  private readonly order: Int32Array;
+  private readonly lengths: Float64Array;
   private largest = { factor: 0, offset: 0 };
 
   constructor({ factors, rank, offsets }: Table, scales: Float64Array | null) {
     this.rows = factors.length / rank;
     this.blockSize = ITEMS_PER_BLOCK * (rank + 1);
     this.first = ITEMS_PER_BLOCK * (1 + Math.ceil(rank / ITEMS_PER_BLOCK));
-    this.end = this.first + this.blockSize * Math.ceil(this.rows / ITEMS_PER_BLOCK);
-    const pages = Math.ceil((4 * this.end) / PAGE);
+    const end = this.first + this.blockSize * Math.ceil(this.rows / ITEMS_PER_BLOCK);
+    const pages = Math.ceil((4 * end) / PAGE);
     const memory = kernelMemory(pages, pages);
     this.kernels = instantiate(binary, memory);
     const floats = (this.floats = new Float32Array(memory.buffer));
     let [factor, offset] = [0, 0];
-    for (let row = 0; row < this.rows; row++) {
+    const lengths = (this.lengths = new Float64Array(this.rows).map((_, row) =>
+      scales ? 1 : lengthOf(factors.subarray(row * rank, (row + 1) * rank)),
+    ));
+    this.order = Int32Array.from(lengths.keys()).sort((a, b) => lengths[b] - lengths[a]);
+    for (let k = 0; k < this.rows; k++) {
+      const row = this.order[k];
       let at =
-        this.first + this.blockSize * Math.floor(row / ITEMS_PER_BLOCK) + (row % ITEMS_PER_BLOCK);
+        this.first + this.blockSize * Math.floor(k / ITEMS_PER_BLOCK) + (k % ITEMS_PER_BLOCK);
       offset = Math.max(offset, Math.abs((floats[at] = offsets?.[row] ?? 0)));
       const scale = scales?.[row] ?? 1;
       for (let j = 0; j < rank; j++) {
@@ -132,29 +141,35 @@ class Scan {
 
   /** `offer` gives the score that a row must now reach. */
   offerLikely(query: ArrayLike<number>, offer: (row: number) => number): void {
-    const { floats, first, blockSize, largest } = this;
+    const { floats, first, blockSize, largest, order, lengths } = this;
     floats.set(query, ITEMS_PER_BLOCK);
     let bound = largest.offset;
     for (let j = 0; j < query.length; j++) bound += Math.abs(query[j]) * largest.factor;
     const roundingError = (query.length + 4) * 2 ** -23 * bound;
-    let floor = -Infinity;
+    const length = lengthOf(query);
+    let [floor, blocks] = [-Infinity, Math.ceil(this.rows / ITEMS_PER_BLOCK)];
     for (let at = first; ; at += blockSize) {
+      while (
+        blocks > 0 &&
+        length * lengths[order[(blocks - 1) * ITEMS_PER_BLOCK]] + largest.offset < floor
+      )
+        blocks--;
+      const end = first + blocks * blockSize;
       at =
-        (this.kernels.nextReaching(
-          4 * at,
-          4 * this.end,
-          4 * ITEMS_PER_BLOCK,
-          query.length,
-          floor,
-          0,
-        ) >>>
+        (this.kernels.nextReaching(4 * at, 4 * end, 4 * ITEMS_PER_BLOCK, query.length, floor, 0) >>>
           0) /
         4;
-      if (at >= this.end) return;
+      if (at >= end) return;
       const start = (ITEMS_PER_BLOCK * (at - first)) / blockSize;
       for (let k = 0; k < ITEMS_PER_BLOCK && start + k < this.rows; k++) {
-        if (floats[k] >= floor) floor = offer(start + k) - roundingError;
+        if (floats[k] >= floor) floor = offer(order[start + k]) - roundingError;
       }
     }
   }
+}
+
+function lengthOf(vector: ArrayLike<number>): number {
+  let sum = 0;
+  for (let j = 0; j < vector.length; j++) sum += vector[j] * vector[j];
+  return Math.sqrt(sum);
 }

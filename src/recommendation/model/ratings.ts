@@ -1,6 +1,7 @@
 // Ratings in the shapes that users give them.
 import { SplashError, show } from '../../base/errors';
 import type { Dataset } from '../../core';
+import { DAY_MILLIS, parseDate } from '../../io/cells/dates';
 import type { Id, Rating } from '../../io/ratings-reader';
 import { warn } from '../../platform/scheduling';
 import { isId } from './ids';
@@ -9,8 +10,8 @@ import { isId } from './ids';
 export type ItemRating =
   | readonly [item: Id, rating: number]
   | readonly Id[]
-  | { item: Id; rating?: number }
-  | { itemId: Id; rating?: number }
+  | Omit<Rating, 'user'>
+  | Omit<RatingByIds, 'userId'>
   | Id;
 
 /** One user with all their ratings. */
@@ -22,7 +23,7 @@ export interface UserRatings {
 }
 
 /** A {@link Rating}, with the field names that many databases give it. */
-export interface RatingByIds {
+export interface RatingByIds extends Pick<Rating, 'eventWeight' | 'eventTime'> {
   /** Who. */
   userId: Id;
   /** What. */
@@ -49,7 +50,7 @@ export function itemAndRating(entry: ItemRating, where: () => string): [Id, numb
   const fields = (typeof entry === 'object' && entry ? entry : { item: entry }) as Fields;
   const [item, rating, surplus] = Array.isArray(entry)
     ? (entry as [Id, number, unknown])
-    : [fields.item ?? fields.itemId, fields.rating];
+    : [fields.item ?? fields.itemId, fields.rating ?? fields.eventWeight];
   if (surplus !== undefined)
     throw new SplashError(`${where()} must be [item, rating], but has a third element`);
   if (fields.weight !== undefined && fields.weight !== 1 && rating !== undefined) {
@@ -64,10 +65,26 @@ export function itemAndRating(entry: ItemRating, where: () => string): [Id, numb
   return [item, rating];
 }
 
+/** In seconds, unless it was given as a number. */
+export function timeOf(entry: ItemRating, where: () => string): number | undefined {
+  const { eventTime: given } = Object(entry) as Fields;
+  if (given === undefined) return given;
+  const time =
+    given instanceof Date
+      ? +given / 1000
+      : typeof given === 'string'
+        ? Math.round(DAY_MILLIS * parseDate(given, undefined)) / 1000
+        : given;
+  if (Number.isFinite(time)) return time;
+  throw new SplashError(
+    `${where()} must have a date or a number as its eventTime, got ${show(given)}`,
+  );
+}
+
 /** The fields of a click that hold a number but no id or time, and so may have been meant as its rating. */
 export function unreadNumbers(entry: ItemRating): string[] {
   if (typeof entry !== 'object' || Array.isArray(entry)) return [];
-  const isKnown = /^(user|item|rating|ts)$|id$|time|date|(ed|on)_?at$/i;
+  const isKnown = /^(user|item|rating|eventWeight|ts)$|id$|time|date|(ed|on)_?at$/i;
   return Object.entries(entry).flatMap(([name, value]) =>
     typeof value === 'number' && !isKnown.test(name) ? name : [],
   );

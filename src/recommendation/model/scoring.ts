@@ -2,10 +2,12 @@
 import { check } from '../../base/checks';
 import type { Id } from '../../io/ratings-reader';
 import { filterOf, type Candidates, type Filter } from './candidates';
-import { indexOf, type Choices, type Factorization, type SideName } from './factorization';
-import { Newcomer } from './fold-in';
+import { choicesOf, confidence, indexOf } from './factorization';
+import type { Choices, Factorization, SideName } from './factorization';
+import { Newcomer, itemsAsOthers } from './fold-in';
 import { Ranker, product, type Scored, type Table } from './ranking';
 import type { RatingMatrix } from './rating-matrix';
+import { leaningFactors } from './solving';
 
 /** One entry of a list of recommendations. */
 export interface Recommendation<User = Id> {
@@ -25,7 +27,9 @@ export interface Taste {
   factors: ArrayLike<number> | null;
   bias: number;
   /** Null if the model has not kept them. */
-  seen: Iterable<number> | null;
+  seen: number[] | Int32Array | null;
+  /** Their ratings or counts of those. */
+  values?: ArrayLike<number> | undefined;
   /** Their choice factors, if the model has such. */
   choices?: ArrayLike<number> | undefined;
 }
@@ -42,12 +46,12 @@ export function tasteOf(model: Factorization, user: Id | Newcomer): Taste {
 export function tasteAt(model: Factorization, user: number): Taste {
   const { rank, users, ratings, choices } = model;
   if (user < 0 || model.activity[user] === 0) return { factors: null, bias: 0, seen: [] };
-  const seen =
-    ratings && ratings.columns.subarray(ratings.offsets[user], ratings.offsets[user + 1]);
+  const [start, end] = ratings?.offsets.subarray(user, user + 2) ?? [];
   return {
     factors: vectorOf(users.factors, rank, user),
     bias: users.biases[user],
-    seen,
+    seen: ratings && ratings.columns.subarray(start, end),
+    values: ratings?.values.subarray(start, end),
     choices: choices && vectorOf(choices.users, rank, user),
   };
 }
@@ -96,15 +100,30 @@ export function topItems(
   const { factors, choices } = taste;
   let top: Scored[];
   if (!factors) top = busiest(model, 'items', n, filter);
-  else if (by === 'rating' || !choices) top = best(model, 'items', factors, n, filter);
+  else if (by === 'rating') top = best(model, 'items', factors, n, filter);
+  else if (!choices) top = best(model, 'items', leaning(model, taste) ?? factors, n, filter);
   else {
     const { items, prior } = model.choices as Choices;
     const table = (): Table => ({ factors: items, rank: model.rank, offsets: null });
     const liking = (item: number): number =>
       likingAt((predictionFor(model, taste, item) - model.mean) / prior.spread);
-    top = rankerOf(model, 'choices', table).top(choices, n, filter, liking);
+    top = rankerOf(model, 'choices', table).top(
+      leaning(model, taste) ?? choices,
+      n,
+      filter,
+      liking,
+    );
   }
   return top.map(({ index }) => index);
+}
+
+/** The user's choice factors by their recent events, if the model goes by those and has them. */
+function leaning(model: Factorization, { seen, values }: Taste): Float64Array | undefined {
+  if (!model.recency || !seen || !values) return undefined;
+  const { lambda, alpha, unit } = choicesOf(model);
+  const strengthAt = (k: number): number =>
+    model.objective.implicit ? confidence(values[k], alpha, unit) : alpha;
+  return leaningFactors(itemsAsOthers(model), lambda, model.recency, seen, strengthAt);
 }
 
 /** Rises from 0 to 1 with a predicted rating that is `z` standard deviations above the mean. */

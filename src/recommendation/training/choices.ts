@@ -8,7 +8,7 @@ import { dueIn } from './half';
 import { strideOf } from './kernels/factors';
 import { copyVectors, symmetric, type Problem, type Schedule } from './problem';
 
-export interface ChoiceSettings extends Schedule, Omit<Penalties, 'isRough'> {
+export interface ChoiceSettings extends Schedule, Penalties {
   hasStrengths: boolean;
   key: number;
 }
@@ -53,7 +53,10 @@ export async function fitChoices(
   for (let iteration = 0; iteration < iterations; iteration++) {
     // A row's system has a condition number of at most about 1 + α. It pays to solve it closely only
     // once the other side has settled.
-    const steps = Math.ceil(Math.sqrt(alpha) / 2) + Math.floor((iteration * part) / CHOICE_PASSES);
+    const steps =
+      Math.ceil(Math.sqrt(alpha) / 2) +
+      Number(settings.isRough) +
+      Math.floor((iteration * part) / CHOICE_PASSES);
     const round = {
       alpha,
       hasStrengths,

@@ -1,4 +1,4 @@
-import { check, checkBoolean, checkFraction } from '../../base/checks';
+import { check, checkBoolean, checkFraction, checkOptions } from '../../base/checks';
 import { checkInteger, checkNoSurplus, checkNonNegative, checkPositive } from '../../base/checks';
 import { SplashError } from '../../base/errors';
 import { MAX_DIMENSION, MAX_RANK } from '../../base/limits';
@@ -8,11 +8,15 @@ import { RATINGS_PER_PARTITION } from '../../io/ratings-reader';
 import { Trainer } from '../../model/trainer';
 import { warn } from '../../platform/scheduling';
 import { numberingOf } from '../data/numbering';
+import type { ItemRows } from '../model/bulk';
+import type { Factorization } from '../model/factorization';
 import { IdIndex } from '../model/ids';
 import { MatrixFactorizationModel } from '../model/model';
 import type { Ratings } from '../model/ratings';
+import { itemsIn, learnEncodingOf, withCatalogue, withNewItems } from './catalogue';
 import { factorize } from './factorize';
 import { strideOf } from './kernels/factors';
+import { updated } from './update';
 
 const DEFAULT_RANK = { ratings: 32, clicks: 64 };
 /** The default rank is halved while the users and items would have more factors than this. */
@@ -21,6 +25,8 @@ const MAX_DEFAULT_FACTORS = 2 ** 27;
 const MAX_USER_FACTORS = 800_000_000;
 /** `autoThread` gives a thread at least this many ratings. */
 const RATINGS_PER_THREAD = 10_000;
+/** New ratings up to this part of a model's are added without training all of it again. */
+const MAX_UPDATE_PART = 0.01;
 /** Only lengthened steps can overshoot. A loss that has then grown this many times over has diverged. */
 const MAX_GROWTH = 10;
 
@@ -36,6 +42,7 @@ export class CollaborativeFiltering extends Trainer {
     implicitPrefs?: boolean;
     keepRatings?: boolean;
     initialModel?: MatrixFactorizationModel;
+    itemFeatures?: { rows: ItemRows; id: string | undefined };
     stepSize: number;
     dataPerIteration: number;
     autoThread: boolean;
@@ -54,7 +61,7 @@ export class CollaborativeFiltering extends Trainer {
     return this;
   }
 
-  /** Whether the numbers are counts of clicks, plays or purchases. Default: true if there are none. */
+  /** Whether the numbers are counts of clicks, plays or purchases. Default: true if there are none, or all are 1. */
   setImplicitPrefs(implicitPrefs: boolean): this {
     this.own.implicitPrefs = checkBoolean('implicitPrefs', implicitPrefs);
     return this;
@@ -95,11 +102,31 @@ export class CollaborativeFiltering extends Trainer {
 
   /**
    * Goes on from this model's factors and settings. It remembers its ratings, so give `fit` only the
-   * new ones, which may have new users and items.
+   * new ones, which may have new users and items. With up to a hundredth as many as it has, and no penalty or
+   * number of iterations set, only the users and items that they touch are trained.
    */
   setInitialModel(model: MatrixFactorizationModel): this {
     const holds = model instanceof MatrixFactorizationModel;
     this.own.initialModel = check('the initial model', model, holds, 'a MatrixFactorizationModel');
+    return this;
+  }
+
+  /**
+   * A catalogue with a row for each item, from which new and rare items get their places. `id` names its column of ids.
+   * Default: one with a name such as `sku` or `movieId`, or the first.
+   */
+  setItemFeatures(rows: ItemRows, options: { id?: string } = {}): this {
+    check(
+      'the item features',
+      rows,
+      rows instanceof Dataset || Array.isArray(rows),
+      'a table, or an array of objects',
+    );
+    const { id } = checkOptions(options, ['id']);
+    this.own.itemFeatures = {
+      rows,
+      id: check('id', id, id === undefined || typeof id === 'string', "a column's name"),
+    };
     return this;
   }
 
@@ -113,17 +140,20 @@ export class CollaborativeFiltering extends Trainer {
     checkNoSurplus('fit', surplus, 'settings go through setters, such as setRank');
     const settings = { ...this.common, ...this.own };
     const { signal, seed, initialModel } = settings;
-    const initial = initialModel?.factorization ?? null;
+    let initial = initialModel?.factorization ?? null;
     if (initial && !initial.ratings) {
       const advice = 'train it with setKeepRatings(true), or train a new one on all the ratings';
       throw new SplashError(`the initial model has not kept its ratings; ${advice}`);
     }
+    const { rows: itemRows, id = initial?.catalogue?.id } = settings.itemFeatures ?? {};
+    const catalogue = itemRows && (await itemsIn(itemRows, id, signal));
+    if (catalogue && initial?.catalogue) initial = withNewItems(initial, catalogue);
     const known = [initial?.users, initial?.items].map(
-      (side) => new IdIndex([...(side?.index.ids ?? [])]),
+      (side) => side?.index.copy() ?? new IdIndex(),
     );
     const numbered = await numberingOf(data, signal, known);
-    const { users, items, hasRatings } = numbered;
-    const { implicitPrefs = initial?.objective.implicit ?? !hasRatings } = settings;
+    const { users, items, hasRatings, hasTimes } = numbered;
+    const { implicitPrefs = initial?.objective.implicit ?? numbered.areClicks } = settings;
     const rows = users.ids.length + items.ids.length;
     const { rank = initial?.rank ?? defaultRank(implicitPrefs, rows) } = settings;
     if (!implicitPrefs && !hasRatings)
@@ -138,7 +168,34 @@ export class CollaborativeFiltering extends Trainer {
     checkSize('items', items.ids.length, rank, MAX_DIMENSION);
     checkSize('users', users.ids.length, rank, MAX_USER_FACTORS);
 
-    const ratings = await numbered.byUser(initial?.ratings ?? null, implicitPrefs);
+    const merging = {
+      areCounts: implicitPrefs,
+      isOrdered: hasTimes || initial?.recency !== undefined,
+    };
+    const isTuned = [settings.regParam, settings.alpha, settings.numIterations].some(
+      (own) => own !== undefined,
+    );
+    if (
+      initial &&
+      initialModel &&
+      !isTuned &&
+      isSmallUpdate(initial, numbered.count, catalogue !== undefined)
+    ) {
+      const fresh = await (await numbered.byUser({ ...merging, earlier: null })).whole();
+      const model = await updated(initial, fresh, numbered, signal);
+      const kept = settings.keepRatings === false ? { ...model, ratings: null } : model;
+      return new MatrixFactorizationModel(kept).fitted(
+        initialModel.training,
+        initialModel.settings,
+      );
+    }
+    if (initial?.catalogue && !catalogue)
+      warn(
+        'the initial model has item features, which this fit loses; give them again with setItemFeatures',
+      );
+    const encoding = catalogue && (await learnEncodingOf(catalogue, signal));
+
+    const ratings = await numbered.byUser({ ...merging, earlier: initial?.ratings ?? null });
     const { count } = ratings;
     if (count === 0) throw new SplashError('there are no clicks: every count is 0');
     const { engine } = ratings.place;
@@ -161,7 +218,7 @@ export class CollaborativeFiltering extends Trainer {
       settings.listener?.({ iteration, iterations, loss, threads });
     };
     const { factorization, converged, chosen } = await factorize(
-      { ratings, users, items, rank, initial, implicit: implicitPrefs },
+      { ratings, users, items, rank, initial, implicit: implicitPrefs, hasTimes },
       { ...settings, keepRatings, threads, key: keyOfSeed(seed), afterIteration },
     ).catch((error: unknown) => {
       throw isNaNError(error) ? diverged(error) : error;
@@ -174,9 +231,24 @@ export class CollaborativeFiltering extends Trainer {
       converged,
       stopReason: converged ? 'converged' : 'maxIterations',
     } as const;
-    const fitted = { rank, ...chosen, implicitPrefs, seed };
-    return new MatrixFactorizationModel(factorization).fitted(training, fitted);
+    const { recency } = factorization;
+    const fitted = { rank, ...chosen, ...(recency && { recency }), implicitPrefs, seed };
+    const model = encoding
+      ? await withCatalogue(factorization, catalogue, encoding, signal)
+      : factorization;
+    return new MatrixFactorizationModel(model).fitted(training, fitted);
   }
+}
+
+/** A model of format 1 has no choices to go by, and one without a catalogue needs a whole fit to get one. */
+function isSmallUpdate(
+  { ratings, objective, choices, catalogue }: Factorization,
+  count: number,
+  hasItems: boolean,
+): boolean {
+  const isReady =
+    (objective.implicit || choices !== undefined) && (!hasItems || catalogue !== undefined);
+  return isReady && count <= MAX_UPDATE_PART * (ratings?.columns.length ?? 0);
 }
 
 function diverged(cause?: unknown): SplashError {

@@ -1,21 +1,22 @@
 // From a matrix of ratings or of counts to a factorisation.
-import { subKey } from '../../base/random';
 import { sharedCopy } from '../../linalg/typed-arrays';
 import type { RatingRows } from '../data/rating-rows';
 import { rowWeights, type Factorization, type Side, type SideName } from '../model/factorization';
 import type { IdIndex } from '../model/ids';
-import { bestMultiple, heldOutNdcg, holdOut, penaltiesFor } from './choice-penalties';
+import { penaltiesFor } from './choice-penalties';
 import { CHOICE_PASSES, fitChoices } from './choices';
 import { Half } from './half';
 import { strideOf } from './kernels/factors';
 import { unpadded, type Problem, type Schedule } from './problem';
 import { fitRatings } from './ratings';
+import { searchChoices } from './search';
 import { strengthsOf, typicalCount } from './values';
 
 export interface Given extends Pick<Problem, 'ratings' | 'rank' | 'initial'> {
   users: IdIndex;
   items: IdIndex;
   implicit: boolean;
+  hasTimes: boolean;
 }
 
 export interface Settings extends Schedule {
@@ -35,7 +36,7 @@ export interface Factorized {
 }
 
 /** A user, or an item, with this many clicks weighs half as much as one with none. */
-const HALF_WEIGHT_AT = { users: 30, items: 200 };
+export const HALF_WEIGHT_AT = { users: 30, items: 200 };
 
 export async function factorize(given: Given, settings: Settings): Promise<Factorized> {
   const { ratings, rank, initial, implicit } = given;
@@ -75,24 +76,25 @@ export async function factorize(given: Given, settings: Settings): Promise<Facto
     dataPerIteration: 1,
     afterIteration: () => undefined,
   };
-  async function searchedLambda(): Promise<number> {
-    const split = penalties.isRough && (await holdOut(byUser, subKey(settings.key, 1)));
-    if (!split) return penalties.lambda;
-    // An initial model has seen the held-out clicks.
-    const trial = { ...(await problemOf(split.training)), initial: null };
-    const { lambda } = penaltiesFor(trial, penalties.alpha);
-    const multiple = await bestMultiple(async (multiple) => {
-      const schedule = { lambda: multiple * lambda, numIterations: CHOICE_PASSES - 1 };
-      const factors = await fitChoices(trial, { ...quiet, ...schedule });
-      return heldOutNdcg(split, factors, stride, settings.signal);
-    });
-    return multiple * penalties.lambda;
-  }
+  const searched = (lambda: number | undefined): ReturnType<typeof searchChoices> =>
+    searchChoices(
+      problem,
+      { ...quiet, lambda: lambda ?? penalties.lambda },
+      {
+        lambda: lambda === undefined && penalties.isRough,
+        recency: given.hasTimes && !initial?.recency,
+        problemOf,
+        halfWeightAt: halfAt?.items,
+        signal: settings.signal,
+      },
+    );
   const { alpha } = penalties;
   const weighting = halfAt && { halfWeightAt: halfAt.items };
 
   if (implicit) {
-    const lambda = settings.regParam ?? earlier?.lambda ?? (await searchedLambda());
+    const { lambda, recency = initial?.recency } = await searched(
+      settings.regParam ?? earlier?.lambda,
+    );
     const { converged, ...fitted } = await fitChoices(problem, {
       ...quiet,
       ...settings,
@@ -107,14 +109,16 @@ export async function factorize(given: Given, settings: Settings): Promise<Facto
     const objective = { implicit, lambda, alpha, unit, ...weighting };
     const sides = { users: sideOf('users'), items: sideOf('items') };
     return {
-      factorization: { ...common, ...sides, mean: 0, range: [0, 1], objective },
+      factorization: { ...common, ...sides, mean: 0, range: [0, 1], objective, recency },
       converged,
       chosen: { regParam: lambda, alpha },
     };
   }
 
   const hasSchedule = settings.numIterations !== undefined;
-  const choiceLambda = hasSchedule ? penalties.lambda : await searchedLambda();
+  const { lambda: choiceLambda, recency = initial?.recency } = await searched(
+    hasSchedule ? penalties.lambda : undefined,
+  );
   const choices = await fitChoices(problem, {
     ...quiet,
     lambda: choiceLambda,
@@ -130,6 +134,7 @@ export async function factorize(given: Given, settings: Settings): Promise<Facto
     users: { index: given.users, ...fitted.users },
     items: { index: given.items, ...fitted.items },
     objective: { implicit },
+    recency,
     choices: {
       lambda: choiceLambda,
       alpha,

@@ -32,7 +32,7 @@ const NOISE = { first: 0.7, min: 1e-6, max: 1 };
  * The factors grow for at least this many passes, until one lowers the loss by less than `gain`. Only then
  * are the useless ones pruned. Till then those inflate the posterior's variance, of which σ² takes a `part`.
  */
-const GROWTH = { passes: 3, gain: 0.015, part: 0.5 };
+const GROWTH = { passes: 3, gain: 0.015, part: 0.25 };
 /** Training ends when a pass, after the first that prunes, changes the loss by less than this part. */
 const TOLERANCE = 0.005;
 const MAX_PASSES = 60;
@@ -105,10 +105,10 @@ export async function fitRatings(
     const before = loss;
     loss = spread * Math.sqrt(squares) * Math.exp(complexity);
     settings.afterIteration(loss, iterations);
-    const change = Math.abs(Math.log(loss / before)) / part;
-    converged = prunes && ++prunedPasses * part > 1 && change < TOLERANCE;
+    const gain = Math.log(before / loss) / part;
+    converged = prunes && ++prunedPasses * part > 1 && Math.abs(gain) < TOLERANCE;
     if (converged && settings.numIterations === undefined) break;
-    prunes ||= (iteration + 1) * part >= GROWTH.passes && change < GROWTH.gain;
+    prunes ||= (iteration + 1) * part >= GROWTH.passes && gain < GROWTH.gain;
   }
 
   const sideOf = ({ factors, scalars }: Others): Omit<Side, 'index'> => ({

@@ -1,10 +1,12 @@
 import { check } from '../../base/checks';
 import {
   COUNT,
+  DATE_ORDER_FLAG,
   FRACTION,
   JUDGING,
   READING,
   REG_FLAG,
+  TIME_FLAG,
   type Flag,
   type Invocation,
 } from '../../model/flags';
@@ -39,7 +41,7 @@ export const SUPERVISED_FLAGS: Flag[] = [
   { usage: '--numeric <COLUMN,…>', help: 'columns to use as numbers', value: 'list' },
   { usage: '--dates <COLUMN,…>', help: 'columns to use as dates', value: 'list' },
   { usage: '--weight <COLUMN>', help: "the column with each row's weight", commands: JUDGING },
-  { usage: '--time <COLUMN>', help: 'hold out the latest rows by this column' },
+  TIME_FLAG,
   {
     usage: '--group <COLUMN>',
     help: "hold out whole groups by this column, such as a customer's id",
@@ -56,8 +58,9 @@ export const SUPERVISED_FLAGS: Flag[] = [
     value: ['drop', 'keep'],
     commands: JUDGING,
   },
-  { usage: '--date-order <ORDER>', help: 'day or month first', value: ['dmy', 'mdy'] },
+  DATE_ORDER_FLAG,
   REG_FLAG,
+  TIME_FLAG,
   {
     usage: '--keep <COLUMN,…>',
     help: 'columns to copy to the output',

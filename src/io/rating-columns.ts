@@ -35,9 +35,14 @@ const squeezed = (name: string): string => name.toLowerCase().replace(/[^\p{L}\d
 export function itemColumnAmong(names: readonly string[]): string {
   const isItem = (name: string): boolean => NAMES.item.test(squeezed(name));
   const isId = (name: string): boolean =>
-    /^id$|^(sku|asin|isbn)$/.test(squeezed(name)) ||
-    (isItem(name) && /(id|no|number|code)$/.test(squeezed(name)));
-  return names.find(isId) ?? names.find(isItem) ?? names[0];
+    isItem(name) && /(id|no|number|code|sku|asin|isbn)$/.test(squeezed(name));
+  // A plain `id` may only number the rows.
+  return (
+    names.find(isId) ??
+    names.find((name) => squeezed(name) === 'id') ??
+    names.find(isItem) ??
+    names[0]
+  );
 }
 
 export function isRatingName(name: string): boolean {

@@ -9,9 +9,9 @@ import type { RowCells } from './rows/row';
 import { OPEN_ORDER } from './table/column-info';
 import { guessDates, isDateText, orderOf, settleDates } from './table/date-spellings';
 
-/** The first that fits counts. An impression is no act of the user's, and the rest of the first line undo one. */
+/** The first that fits counts. An impression is no act of the user's, and the rest of the first line undo one, or did not come about. */
 const USUAL_WEIGHTS: [name: RegExp, weight: number][] = [
-  [/^(remove|un(like|fav|save)|dislike|refund|return|cancel|impression)/, 0],
+  [/remov|delet|un(like|fav|save)|dislike|refund|return(?!ing)|cancel|fail|declin|impression/, 0],
   [/^(purchase|buy|bought|order|transaction|sale|paid|payment)/, 8],
   [/cart|basket|bag$|checkout/, 4],
   [/wish|^fav|^like|^save|^bookmark|^share/, 3],
@@ -22,6 +22,21 @@ const keyOf = (name: string): string => name.toLowerCase().replace(/[^\p{L}\d]/g
 
 export function usualWeightOf(name: string): number | undefined {
   return USUAL_WEIGHTS.find(([pattern]) => pattern.test(keyOf(name).replace('review', '')))?.[1];
+}
+
+/** The weights of the events that were met, and the given names that none of them has. */
+export function eventNotes(
+  met: Map<string, number>,
+  given: Readonly<Record<string, number>> = {},
+): string[] {
+  if (met.size === 0) return [];
+  const weights = Array.from(met, ([name, weight]) => `${show(name)} ${weight}`).join(', ');
+  const keys = [...met.keys()].map(keyOf);
+  const unused = Object.keys(given).filter((name) => !keys.includes(keyOf(name)));
+  return [
+    `The events weigh: ${weights}; to overrule, set the option eventWeights.`,
+    ...unused.map((name) => `Warning: no event is named ${show(name)}, so its weight is not used.`),
+  ];
 }
 
 export function checkEventWeights(

@@ -32,6 +32,7 @@ import { passedOver, ratingColumns, type RatingColumns } from './rating-columns'
 import {
   EventColumn,
   checkEventWeights,
+  eventNotes,
   timeLayoutOf,
   timeOf,
   type TimeLayout,
@@ -70,6 +71,16 @@ export interface RatingsOptions
   eventWeights?: Readonly<Record<string, number>>;
   /** Whether a `time` such as 01/02/2024 has the day or the month first, where the first rows do not tell. */
   dateOrder?: DateOrder;
+  /** @internal How a model's training file was read. Each column counts if this file has it, and no option names another. */
+  trained?: TrainedColumns | undefined;
+}
+
+export interface TrainedColumns {
+  user?: string | undefined;
+  item?: string | undefined;
+  rating?: string | null | undefined;
+  event?: string | undefined;
+  eventWeights?: RatingsOptions['eventWeights'];
 }
 
 /** Ratings from a file, with what was left out of it. */
@@ -157,9 +168,21 @@ export async function openRatings(
   const file = isJson
     ? jsonSample(source.head)
     : await openDelimited(source, options, [...SEPARATORS, ' ']);
-  const found = ratingColumns(source.path, file, options);
+  const { trained = {} } = options;
+  const named = { ...options };
+  for (const role of ['user', 'item', 'rating', 'event'] as const) {
+    const name = trained[role];
+    if (
+      named[role] === undefined &&
+      (name === null || file.sample[0].cells.includes(name as string))
+    )
+      named[role] = name as string;
+  }
+  const found = ratingColumns(source.path, file, named);
   const { rows, names, ...columns } = found;
-  const eventWeights = checkEventWeights(options.eventWeights);
+  const eventWeights = checkEventWeights(
+    options.eventWeights ?? (columns.event < 0 ? undefined : trained.eventWeights),
+  );
   if (eventWeights.size > 0 && columns.event < 0)
     throw new SplashError('the option eventWeights needs the option event');
   const time =
@@ -237,14 +260,7 @@ export async function ratingsIn(
   }
   notes.push(...partNotes(parts));
   if (skippedRows > 0) notes.push(`Rows left out for having no rating: ${skippedRows}.`);
-  const weights = Array.from(
-    new Map(parts.flatMap(({ events }) => events)),
-    ([name, weight]) => `${show(name)} ${weight}`,
-  );
-  if (weights.length > 0)
-    notes.push(
-      `The events weigh: ${weights.join(', ')}; to overrule, set the option eventWeights.`,
-    );
+  notes.push(...eventNotes(new Map(parts.flatMap(({ events }) => events)), options.eventWeights));
 
   const tallies = await sumTallies(engine, pieces, signal);
   const columns = tallies.map((tally, f): { field: Field; recoding: Recoding | null } => {
@@ -319,9 +335,10 @@ export function parseRatingsPiece(piece: Piece<RatingLayout>): Parsed<{
       const text = row.textOf(rating);
       const isAbsent = isMissing(text) || isMissingMark(text);
       if (isAbsent && event < 0) return void skipped++;
-      // A view has no quantity.
       if (isAbsent) value = 1;
     }
+    // A view has no quantity, or one of 0.
+    if (event >= 0 && value === 0) value = 1;
     const at = records.reserve();
     const { values } = records;
     values[at] = users.codeOf(row);

@@ -12,7 +12,7 @@ for (const name of readdirSync(fixtures).filter((file) => file.endsWith('.safete
   await model.save(saved(name));
   for (const path of [join(fixtures, name), saved(name)]) {
     const output = python(['test/python/dump.py', path]);
-    const { metadata, tensors } = JSON.parse(output);
+    const { metadata, tensors } = JSON.parse(output.replaceAll('Infinity', '1e999'));
     assert.equal(metadata.kind, model.kind);
     assert.deepEqual(JSON.parse(metadata.settings), model.settings);
     const [found, expected] = {

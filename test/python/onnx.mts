@@ -117,6 +117,18 @@ await addKinds(
   [new GBTRegressor().setNumIterations(1).setRegParam(1e300)],
 );
 await addKinds(
+  'a pair of categories',
+  splash.fromRecords(
+    range(600).map((i) => ({
+      p: 'abc'[i % 3],
+      q: 'wxyz'[i % 4],
+      y: ((i % 12) % 5) + normal() / 9,
+    })),
+    { label: 'y', onNote() {} },
+  ),
+  false,
+);
+await addKinds(
   'an amount',
   shopTable((margin) => Math.exp(margin / 2)),
   false,

@@ -129,3 +129,62 @@ test('a saved catalogue still places new items', async () => {
   expect(model.predict(2, 'twin')).toBe(saved.predict(2, products[59].sku));
   expect(model.similarItems('twin', 1)[0].id).toBe(products[59].sku);
 });
+
+test.concurrent(
+  'a model remembers its columns and weights, and a list its column of ids',
+  async () => {
+    const rows = events.map(({ customer, sku, event }) => ({
+      Tag: 'Mo',
+      Artikel: sku,
+      Kunde: customer,
+      Aktion: event,
+    }));
+    const [path, out] = [file('de.csv', eventsFile(rows)), file('de.safetensors')];
+    const flags = [
+      '--user',
+      'Kunde',
+      '--item',
+      'Artikel',
+      '--event',
+      'Aktion',
+      '--event-weights',
+      'view=0',
+    ];
+    await train(path, ...flags, '--out', out);
+    for (const [command, ...more] of [['evaluate', '--include-seen', '--json'], ['predict']]) {
+      const told = await run(
+        command,
+        out,
+        path,
+        ...more,
+        ...flags.slice(0, command === 'predict' ? 4 : 8),
+      );
+      expect((await run(command, out, path, ...more)).stdout).toBe(told.stdout);
+    }
+    const stock = file('stock.csv', 'id,sku\nP101,P100\n');
+    const { stdout } = await run(
+      'recommend',
+      out,
+      '--user',
+      '1',
+      '--include-seen',
+      '--allow',
+      stock,
+      '--json',
+    );
+    expect(JSON.parse(stdout).map(({ item }) => item)).toEqual(['P100']);
+  },
+);
+
+test("ids may be bigints, and a catalogue's take the type of the log's", async () => {
+  const rows = range(40).map((i) => ({
+    user: BigInt(i % 7),
+    item: `${i % 5}`,
+    eventTime: BigInt(i),
+  }));
+  const features = range(7).map((id) => ({ id, kind: 'ab'[id % 2] }));
+  const model = await new CollaborativeFiltering().setItemFeatures(features).fit(rows);
+  expect([model.users, model.items]).toEqual([range(7), range(7).map(String)]);
+  const corrected = await model.withItems([{ id: 6, kind: 'b' }]);
+  expect(corrected.predict(1, 6)).toBe(model.predict(1, 5));
+});

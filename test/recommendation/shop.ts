@@ -79,6 +79,18 @@ export function shopContract(engineOf) {
       ).rejects.toThrow(/line 3.*"zap" has no weight/);
     });
 
+    test('an event that undoes another counts for nothing, and a quantity of 0 as 1', async () => {
+      const rows = ['order_cancelled', 'cart_remove', 'purchase_failed', 'view', 'order'].map(
+        (event) => ({ user: 1, item: event, event, quantity: event === 'view' ? 0 : 2 }),
+      );
+      const log = await load({ event: 'event', eventWeights: { ordre: 3 } }, rows);
+      expect((await log.collect()).map(({ item, eventWeight }) => [item, eventWeight])).toEqual([
+        ['view', 1],
+        ['order', 16],
+      ]);
+      expect(log.notes.join()).toMatch('no event is named "ordre"');
+    });
+
     test("with times, each user's latest are held out, in whatever order the file has them", async () => {
       const shuffled = events.map((_, i) => events[(i * 7919) % events.length]);
       const [training, held] = await Promise.all(

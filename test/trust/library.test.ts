@@ -81,7 +81,9 @@ describe('splits', () => {
     ];
     for (const estimator of [new GBTRegressor(), new AutoML()]) {
       expect((await (await estimator.fit(random)).evaluate(random)).r2).toBeGreaterThan(0.9);
-      expect((await (await estimator.fit(grouped)).evaluate(grouped)).r2).toBeLessThan(0.5);
+      const model = await estimator.fit(grouped);
+      expect((await model.evaluate(grouped)).r2).toBeLessThan(0.5);
+      expect(model.encoding.columns.map(({ name }) => name)).not.toContain('who');
     }
   });
 });

@@ -67,7 +67,10 @@ function autoEntries(graph: Graph, encoding: Encoding, { axes, grids, words }: B
       : first.entries.flatMap((a) =>
           second.entries.map((b) => ({
             index: graph.add(graph.multiply(a.index, second.width), b.index),
-            value: graph.multiply(a.value, b.value),
+            value:
+              typeof a.value === 'number' && typeof b.value === 'number'
+                ? a.value * b.value
+                : graph.multiply(a.value, b.value),
           })),
         );
     // The encoder keeps its values in 32 bits.

@@ -157,6 +157,8 @@ export function judgeTable(
   if (hasWeights) checkWeights(all[all.length - 1], tallies[all.length - 1], judging);
   const verdicts = hasWeights ? all.slice(0, -1) : all;
   const infos = infosOf(table, all, firstPieces, rows).slice(0, verdicts.length);
+  // It changes the group's type, and so comes before the infos are copied.
+  const roles = rolesOf(plan.fields, infos, options);
   const notes: TableNotes = {
     columns: infos.map((info, f) => ({
       ...info,
@@ -164,7 +166,7 @@ export function judgeTable(
     })),
     missing: [...plan.missing],
     ...table.dialect,
-    ...rolesOf(plan.fields, infos, options),
+    ...roles,
   };
   const values = rows * verdicts.length;
   const strayQuotes = pieces.reduce((sum, piece) => sum + (piece.strayQuotes ?? 0), 0);

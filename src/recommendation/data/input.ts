@@ -7,7 +7,8 @@ import type { Id, Rating } from '../../io/ratings-reader';
 import type { Field } from '../../linalg/packed-rows';
 import { textReader, type TextTable } from '../../linalg/text-table';
 import { withRoom } from '../../linalg/typed-arrays';
-import { IdIndex, isId } from '../model/ids';
+import { warn } from '../../platform/scheduling';
+import { IdIndex, fromBigint, isId } from '../model/ids';
 import { itemAndRating, timeOf, unreadNumbers, warnOfUnread } from '../model/ratings';
 import type { Fields, ItemRating, Ratings } from '../model/ratings';
 import { jobOver, type Place } from './rating-rows';
@@ -155,7 +156,7 @@ function fromObjects(
   };
   for (const element of rows) {
     const fields = Object(element) as Fields;
-    const user = fields.user ?? fields.userId;
+    const user = fromBigint(fields.user ?? fields.userId);
     const hasItem = (fields.item ?? fields.itemId) !== undefined;
     if (isId(user) && Array.isArray(fields.ratings)) {
       if (hasItem) throw new SplashError(`${where()} has both an item and a list of ratings`);
@@ -183,6 +184,8 @@ function fromObjects(
 /** The names of the other numbers in a row that has no rating. Throws if one is a rating under another name. */
 function numbersOfClick(entry: ItemRating, where: string): string[] {
   const numbers = unreadNumbers(entry);
+  if ('event' in Object(entry))
+    warn(`${where} has an event, but is taken as one click; to weigh it, give it an eventWeight`);
   const other =
     Object.keys(Object(entry) as object).find((name) => name !== 'rating' && isRatingName(name)) ??
     numbers.find((name) => /^r[ating]{3,6}s?$/i.test(name));

@@ -1,5 +1,5 @@
 // The command's files about items: their features, and those that are in stock.
-import { SplashError } from '../../base/errors';
+import { SplashError, show } from '../../base/errors';
 import { engineOr } from '../../core';
 import { withAnyFile } from '../../io/formats/open-file';
 import { itemColumnAmong } from '../../io/rating-columns';
@@ -22,6 +22,7 @@ async function readItems(
   let id = '';
   const adapt = (all: string[]): TableOptions => {
     id = all.find((name) => names.includes(name)) ?? itemColumnAmong(all);
+    if (all.length > 1) tell(`${path}: the items are ${show(id)}.`);
     const onNote = (note: string): unknown =>
       isList || /free text|as ids/.test(note) || tell(`${path}: ${note}`);
     return {
@@ -56,9 +57,14 @@ export function readCatalogue(
 export async function readAllowed(
   path: string,
   flags: Invocation,
-  { factorization: { items } }: MatrixFactorizationModel,
+  { factorization: { items, columns, catalogue } }: MatrixFactorizationModel,
 ): Promise<Id[]> {
-  const { id, rows } = await readItems(path, flags, [], true);
+  const { id, rows } = await readItems(
+    path,
+    flags,
+    [catalogue?.id, columns?.item].filter((name) => name !== undefined),
+    true,
+  );
   const ids = [id, ...rows.flatMap((row) => (row[id] as Id | null) ?? [])];
   if (ids.some((own) => items.index.indexOf(own) >= 0)) return ids;
   throw new SplashError(`${path} has none of the model's items; it needs a column of their ids`);

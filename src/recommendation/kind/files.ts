@@ -6,7 +6,7 @@ import { withContext } from '../../core';
 import { isCountName } from '../../io/rating-columns';
 import { isIntegerId } from '../../io/rating-ids';
 import { openRatings, readRatings } from '../../io/ratings-reader';
-import type { RatingLayout, RatingsOptions } from '../../io/ratings-reader';
+import type { RatingLayout, RatingsOptions, TrainedColumns } from '../../io/ratings-reader';
 import { inWholeRows, scanRows } from '../../io/rows/scan-rows';
 import {
   COUNT,
@@ -72,7 +72,7 @@ export const RECOMMENDER_FLAGS: Flag[] = [
   },
   {
     usage: '--event-weights <TYPE=WEIGHT,…>',
-    help: 'how much each type counts (default: view=1,cart=4,purchase=8 and their like)',
+    help: 'how much each type counts, such as view=1,purchase=8; the usual names have weights',
     value: 'list',
     commands: JUDGING,
   },
@@ -95,7 +95,7 @@ const columnsRead = new WeakMap<object, { rating: string | undefined; isGiven: b
 export async function readData(
   path: string,
   flags: RecommenderFlags,
-  model?: unknown,
+  model?: MatrixFactorizationModel,
 ): Promise<Ratings> {
   // A fault in it should show before training, not after.
   await readItemNames(flags);
@@ -108,7 +108,11 @@ export async function readData(
   return data;
 }
 
-function ratingsOptions(path: string, flags: RecommenderFlags, model: unknown): RatingsOptions {
+function ratingsOptions(
+  path: string,
+  flags: RecommenderFlags,
+  model: MatrixFactorizationModel | undefined,
+): RatingsOptions {
   if (flags.format !== undefined && flags.format !== 'csv' && flags.format !== 'jsonl')
     throw new SplashError(`ratings cannot be read as ${flags.format}`);
   return {
@@ -119,13 +123,21 @@ function ratingsOptions(path: string, flags: RecommenderFlags, model: unknown): 
     // A test file's times are of no use.
     onNote: (note) =>
       !model ? flags.tell(note) : note.endsWith('option time.') || flags.tell(`${path}: ${note}`),
+    ...columnsGiven(flags),
+    trained: model?.factorization.columns,
+    ...(!model && { time: flags.time, dateOrder: flags.dateOrder }),
+  };
+}
+
+export function columnsGiven(flags: RecommenderFlags): TrainedColumns | undefined {
+  const given = {
     user: flags.user,
     item: flags.item,
     rating: flags.label === 'none' ? null : flags.label,
     event: flags.event,
     eventWeights: flags.eventWeights && Object.fromEntries(flags.eventWeights.map(weightOf)),
-    ...(!model && { time: flags.time, dateOrder: flags.dateOrder }),
   };
+  return Object.values(given).some((own) => own !== undefined) ? given : undefined;
 }
 
 function weightOf(text: string): [string, number] {
@@ -166,7 +178,8 @@ export async function predictRatings(
   flags: RecommenderFlags,
   output: PredictionOutput,
 ): Promise<void> {
-  const columns = { user: flags.user, item: flags.item, rating: null };
+  const { user, item } = model.factorization.columns ?? {};
+  const columns = { user: flags.user, item: flags.item, rating: null, trained: { user, item } };
   const { layout } = await openRatings(source, { ...delimitedOptions(flags), ...columns });
   const ids = (['user', 'item'] as const).map((name): Column => {
     return { name, type: source.typed?.types?.[layout[name]] === 'long' ? 'long' : 'string' };

@@ -11,7 +11,7 @@ import { trainingError } from '../model/scoring';
 import { CollaborativeFiltering } from '../training/collaborative-filtering';
 import { readCatalogue } from './catalogues';
 import { errorOn } from './evaluate';
-import { RECOMMENDER_FLAGS, numberRemarks, predictRatings, readData } from './files';
+import { RECOMMENDER_FLAGS, columnsGiven, numberRemarks, predictRatings, readData } from './files';
 import type { RecommenderFlags } from './files';
 import { namerOf, type NameSettings } from './item-names';
 import { SEEN_NOTE, recommend } from './recommend';
@@ -44,7 +44,10 @@ export const recommenderKind: Kind<MatrixFactorizationModel, Ratings, Recommende
 
   holdOut: (data, fraction, seed) =>
     (data as LoadedRatings).split(fraction, seed).map((part) => part.cache()),
-  adjust: (model, { includeSeen }) => includeSeen && withSeen.add(model),
+  adjust(model, flags) {
+    if (flags.includeSeen) withSeen.add(model);
+    model.factorization.columns ??= columnsGiven(flags);
+  },
   remarks: (model, data) => [...numberRemarks(model, data), ...recencyRemarks(model)],
 
   async trainer(flags) {

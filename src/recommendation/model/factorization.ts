@@ -1,7 +1,7 @@
 // What training makes and a model holds, as plain data.
 import { check } from '../../base/checks';
 import type { Encoding } from '../../features/encoding/encoding';
-import type { Id } from '../../io/ratings-reader';
+import type { Id, TrainedColumns } from '../../io/ratings-reader';
 import { isId, type IdIndex } from './ids';
 import type { RatingMatrix } from './rating-matrix';
 
@@ -77,6 +77,8 @@ export interface Factorization {
   /** If lists lean on recent events: after how many later ones an event counts half. A user's ratings are then in order. */
   recency?: number | undefined;
   catalogue?: Catalogue | undefined;
+  /** The columns and weights that the command was given for the training file. */
+  columns?: TrainedColumns | undefined;
 }
 
 /** Where an item's features place it. */

@@ -4,6 +4,11 @@ export function isId(id: unknown): id is Id {
   return typeof id === 'string' ? id !== '' : Number.isFinite(id);
 }
 
+/** A database's BIGINT is the id that a file would give. */
+export function fromBigint<T>(id: T | bigint): T | Id {
+  return typeof id === 'bigint' ? keyOf(`${id}`) : id;
+}
+
 /** A string that is just how a number prints stands for that number. */
 export function keyOf(id: Id): Id {
   return typeof id === 'string' && String(+id) === id ? +id : id;

@@ -27,6 +27,7 @@ export function contentsOf({
   choices,
   recency,
   catalogue,
+  columns,
 }: Factorization): ModelContents {
   const tensors = new Map<string, Tensor>();
   const list = (name: string, data: Tensor['data']): unknown =>
@@ -51,7 +52,13 @@ export function contentsOf({
     tensors.set('catalogue', jsonTensor([{ id: catalogue.id, encoding: catalogue.encoding }]));
     list('catalogue_weights', catalogue.weights);
   }
-  const fields = { mean, range, objective, ...(recency && { recency }) };
+  const fields = {
+    mean,
+    range,
+    objective,
+    ...(recency && { recency }),
+    ...(columns && { columns }),
+  };
   const version = recency
     ? 4
     : !ratings
@@ -159,6 +166,9 @@ export function factorizationIn(file: ModelFile): Factorization {
     objective: objective as Objective,
     ...(hasChoices && { choices: choicesIn(file, users, items, rank) }),
     recency,
+    ...('columns' in file.fields && {
+      columns: Object(file.fields.columns) as Factorization['columns'],
+    }),
     catalogue: file.tensors.has('catalogue')
       ? catalogueIn(file, (hasChoices ? 2 : 1) * rank + 1)
       : undefined,

@@ -4,7 +4,7 @@ import type { Dataset } from '../../core';
 import { DAY_MILLIS, parseDate } from '../../io/cells/dates';
 import type { Id, Rating } from '../../io/ratings-reader';
 import { warn } from '../../platform/scheduling';
-import { isId } from './ids';
+import { fromBigint, isId } from './ids';
 
 /** One of a user's ratings. An item alone is one click. */
 export type ItemRating =
@@ -50,7 +50,7 @@ export function itemAndRating(entry: ItemRating, where: () => string): [Id, numb
   const fields = (typeof entry === 'object' && entry ? entry : { item: entry }) as Fields;
   const [item, rating, surplus] = Array.isArray(entry)
     ? (entry as [Id, number, unknown])
-    : [fields.item ?? fields.itemId, fields.rating ?? fields.eventWeight];
+    : [fromBigint(fields.item ?? fields.itemId), fields.rating ?? fields.eventWeight];
   if (surplus !== undefined)
     throw new SplashError(`${where()} must be [item, rating], but has a third element`);
   if (fields.weight !== undefined && fields.weight !== 1 && rating !== undefined) {
@@ -74,10 +74,12 @@ export function timeOf(entry: ItemRating, where: () => string): number | undefin
       ? +given / 1000
       : typeof given === 'string'
         ? Math.round(DAY_MILLIS * parseDate(given, undefined)) / 1000
-        : given;
+        : typeof given === 'bigint'
+          ? Number(given)
+          : given;
   if (Number.isFinite(time)) return time;
   throw new SplashError(
-    `${where()} must have a date or a number as its eventTime, got ${show(given)}`,
+    `${where()} must have a Date, a number or a text such as 2025-12-31 as its eventTime, got ${show(given)}`,
   );
 }
 

@@ -11,10 +11,11 @@ import { itemColumnAmong } from '../../io/rating-columns';
 import type { Id } from '../../io/ratings-reader';
 import { spread } from '../../linalg/spread';
 import { wrapSparse, type SparseVector } from '../../linalg/vector';
+import { warn } from '../../platform/scheduling';
 import { featuresOf, forRows } from '../../supervised/model/inputs';
 import type { ItemRows } from '../model/bulk';
 import type { Catalogue, Factorization } from '../model/factorization';
-import { IdIndex, isId } from '../model/ids';
+import { IdIndex, isId, keyOf } from '../model/ids';
 import { grown, readRow, writeRow } from './growing';
 import { fitRidge, gather } from './ridge';
 
@@ -116,7 +117,7 @@ export async function withCatalogue(
   );
 }
 
-/** The items that the model has keep their places. */
+/** The items that someone has chosen keep their places. */
 export async function withItems(model: Factorization, given: ItemRows): Promise<Factorization> {
   const { catalogue } = model;
   if (!catalogue)
@@ -127,7 +128,8 @@ export async function withItems(model: Factorization, given: ItemRows): Promise<
 }
 
 export function withNewItems(model: Factorization, { ids, rows }: Items): Factorization {
-  const isNew = (_: unknown, row: number): boolean => model.items.index.indexOf(ids[row]) < 0;
+  const isNew = (_: unknown, row: number): boolean =>
+    !(model.popularity[model.items.index.indexOf(ids[row])] > 0);
   return placed(
     model,
     ids.filter(isNew),
@@ -135,9 +137,27 @@ export function withNewItems(model: Factorization, { ids, rows }: Items): Factor
   );
 }
 
+/** A whole fit places the items that no one has chosen anew, and so needs their features again. */
+export function warnOfLostItems(
+  { items, popularity }: Factorization,
+  given: Items | undefined,
+): void {
+  if (!given)
+    return warn(
+      'the initial model has item features, which this fit loses; give them again with setItemFeatures',
+    );
+  const listed = new IdIndex(given.ids);
+  const lost = items.index.ids.find((id, item) => popularity[item] === 0 && listed.indexOf(id) < 0);
+  if (lost !== undefined)
+    warn(
+      `the item features lack items that no one has chosen, such as ${show(lost)}, which so lose their places`,
+    );
+}
+
 function placed(given: Factorization, ids: Id[], vectors: SparseVector[]): Factorization {
   const index = given.items.index.copy();
-  const places = ids.map((id) => index.add(id));
+  const areTexts = typeof index.ids[0] === 'string';
+  const places = ids.map((id) => index.add(areTexts ? `${id}` : keyOf(id)));
   const model = grown(given, 'items', index);
   places.forEach((item, row) => {
     const own = readRow(model, 'items', item);

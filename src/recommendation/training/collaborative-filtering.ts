@@ -13,7 +13,13 @@ import type { Factorization } from '../model/factorization';
 import { IdIndex } from '../model/ids';
 import { MatrixFactorizationModel } from '../model/model';
 import type { Ratings } from '../model/ratings';
-import { itemsIn, learnEncodingOf, withCatalogue, withNewItems } from './catalogue';
+import {
+  itemsIn,
+  learnEncodingOf,
+  warnOfLostItems,
+  withCatalogue,
+  withNewItems,
+} from './catalogue';
 import { factorize } from './factorize';
 import { strideOf } from './kernels/factors';
 import { updated } from './update';
@@ -189,10 +195,7 @@ export class CollaborativeFiltering extends Trainer {
         initialModel.settings,
       );
     }
-    if (initial?.catalogue && !catalogue)
-      warn(
-        'the initial model has item features, which this fit loses; give them again with setItemFeatures',
-      );
+    if (initial?.catalogue) warnOfLostItems(initial, catalogue);
     const encoding = catalogue && (await learnEncodingOf(catalogue, signal));
 
     const ratings = await numbered.byUser({ ...merging, earlier: initial?.ratings ?? null });

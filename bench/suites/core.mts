@@ -6,6 +6,7 @@ import {
   type LabeledPoint,
   type PackedRows,
   type SparseVector,
+  runInLockstep,
 } from 'splash-ml';
 import { load } from '../data-sets.mjs';
 import { alternate, median, timed } from '../measure.mjs';
@@ -123,6 +124,14 @@ async function idleRounds(): Promise<void> {
     while (times.length < 1000) times.push((await timed(() => rdd.run())).seconds);
     figure(`${name}, ms`, 1000 * median(times), { atMost });
   }
+  const resident = Dataset.fromRows([half(), half()]);
+  const { seconds } = await timed(() =>
+    runInLockstep(resident, function* (thread) {
+      const values = thread.allocate(Float64Array, 1);
+      for (let round = 0; round < 100_000; round++) yield [{ values }];
+    }),
+  );
+  figure('a round in lockstep over the same million rows, ms', seconds / 100, { atMost: 0.1 });
 }
 
 export async function core(): Promise<void> {

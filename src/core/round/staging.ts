@@ -11,7 +11,7 @@ import type { ArenaBlock, ArenaRow, LocalArray } from './thread';
 
 const BLOCK_BYTES = 2 ** 17;
 /** Starting a copy takes about as long as copying this much. */
-const COPY_COST_BYTES = 512;
+const COPY_COST_BYTES = 2048;
 export const MAX_BLOCK_ROWS = 1024;
 
 /** The order of visits follows from this, so it must not depend on how wide a loader stored the values. */

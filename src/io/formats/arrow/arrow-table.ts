@@ -14,7 +14,10 @@ export interface ArrowTable {
   /** Its number of rows. */
   readonly numRows: number;
   /** One of its columns. */
-  getChildAt(index: number): { get(row: number): unknown } | null;
+  getChildAt(index: number): {
+    /** The cell in a row. */
+    get(row: number): unknown;
+  } | null;
 }
 
 const BATCH_CELLS = 2 ** 18;

@@ -127,6 +127,10 @@ for (const platform of ['node', 'browser'] as const) {
     platform,
     plugins: platform === 'node' ? [imported] : [imported, webPlatform],
   });
+  // Minifying drops the comments of platform/import-module.ts, which users' bundlers need.
+  const entry = `${platform}/index.mjs`;
+  const marked = 'import(/* webpackIgnore: true */ /* @vite-ignore */ url)';
+  write(entry, readFileSync(`dist/${entry}`, 'utf8').replace('import(url)', marked));
 }
 
 const absent = replacing(

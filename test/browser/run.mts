@@ -17,7 +17,8 @@ const marked = [0, 1, 2, 3].map((i) => ({
 const cases = [
   ['logistic', new LogisticRegression(), await customers('churned'), 8, 'plan='],
   ['svm', new SVM().setFitIntercept(true), await customers('plan'), 5, 'Confusion matrix'],
-  ['linear', new LinearRegression(), await customers('monthly spend'), 5, 'Residuals'],
+  // It is solved in one step, and so has no chart of the loss.
+  ['linear', new LinearRegression(), await customers('monthly spend'), 4, 'Residuals'],
   [
     'recommender',
     new CollaborativeFiltering(),

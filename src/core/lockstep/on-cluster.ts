@@ -1,6 +1,6 @@
 // On a cluster each round is a job, and a thread waits for the next in its executor's Node process. A task
-// that does not find its thread says so. The thread then starts again from the commits, and is given the
-// sums of the rounds since the last one.
+// that does not find its thread says so. All threads then start again from the commits, since the others may
+// have ended, and are given the sums of the rounds since the last one.
 import { uniqueId } from '../../base/random';
 import type { Engine, Job } from '../engine/engine';
 import type { StateBlock } from '../locals/element-state';
@@ -36,9 +36,8 @@ interface Outcome {
 }
 
 interface Steps {
-  /** Null if no thread was found. */
+  /** Null if a thread was not found. */
   outcome: Outcome | null;
-  lost: number[];
   anchors: [index: number, anchor: StateBlock][];
 }
 
@@ -73,8 +72,10 @@ export async function runByJobs(
     });
     const { outcome, ...threads } = await engine.sum(stepMember, steps, addSteps, job);
     for (const [index, anchor] of threads.anchors) anchors.set(index, anchor);
-    for (const index of threads.lost) anchors.delete(index);
-    if (outcome === null || threads.lost.length > 0) continue;
+    if (outcome === null) {
+      anchors.clear();
+      continue;
+    }
     for (const commit of outcome.commits) commits.push(commit);
     onCommits(outcome.commits);
     if (outcome.sums === null) return;
@@ -94,7 +95,7 @@ export async function stepMember(step: Step): Promise<Steps> {
   const isRepeat = found?.round === round && found.commits === commits;
   const member = start ? await Member.start(start) : isDue || isRepeat ? found.member : null;
   waiting.delete(name);
-  if (member === null) return { outcome: null, lost: [index], anchors: [] };
+  if (member === null) return { outcome: null, anchors: [] };
 
   let summands = found ? found.summands : member.advance();
   for (const sums of isRepeat ? [] : step.sums) {
@@ -111,7 +112,7 @@ export async function stepMember(step: Step): Promise<Steps> {
     commits: index === 0 ? member.commits.slice(commits) : [],
   };
   const anchor = { locals: null, delayed: null, columns: new Map() };
-  return { outcome, lost: [], anchors: start ? [[index, anchor]] : [] };
+  return { outcome, anchors: start ? [[index, anchor]] : [] };
 }
 
 export function addSteps(a: Steps, b: Steps): Steps {
@@ -121,8 +122,7 @@ export function addSteps(a: Steps, b: Steps): Steps {
     a.outcome.sums?.forEach((values, s) => addTo(values, (sums as Sums)[s]));
   }
   return {
-    outcome: a.outcome ?? b.outcome,
-    lost: [...a.lost, ...b.lost],
+    outcome: b.outcome && a.outcome,
     anchors: [...a.anchors, ...b.anchors],
   };
 }

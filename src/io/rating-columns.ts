@@ -2,6 +2,7 @@
 import { SplashError, show } from '../base/errors';
 import type { DelimitedFile } from './delimited/delimited-file';
 import type { SampleRow } from './delimited/dialect';
+import { squeezed } from './cells/names';
 import { isNumberText } from './cells/numbers';
 import { usualWeightOf } from './rating-events';
 import { columnFinder } from './rows/find-column';
@@ -28,8 +29,6 @@ const NAMES = {
   time: /time|date|^ts$|^when$|^at$|(ed|on)at$/,
   event: /^(event|action|behaviou?r|interaction|activity)(type|name|kind)?$|^type$/,
 };
-
-const squeezed = (name: string): string => name.toLowerCase().replace(/[^\p{L}\d]/gu, '');
 
 /** A catalogue's column of ids: one that is named so, or else the first. */
 export function itemColumnAmong(names: readonly string[]): string {

@@ -3,6 +3,7 @@ import { check } from '../base/checks';
 import { SplashError, show } from '../base/errors';
 import { Malformed } from '../bytes/scan';
 import { DAY_MILLIS, parseDate, type DateOrder } from './cells/dates';
+import { squeezed } from './cells/names';
 import type { Spelling } from './cells/spelling';
 import type { SampleRow } from './delimited/dialect';
 import type { RowCells } from './rows/row';
@@ -18,10 +19,8 @@ const USUAL_WEIGHTS: [name: RegExp, weight: number][] = [
   [/view|click|visit|^pv$|^(open|play|watch|read|listen|detail)/, 1],
 ];
 
-const keyOf = (name: string): string => name.toLowerCase().replace(/[^\p{L}\d]/gu, '');
-
 export function usualWeightOf(name: string): number | undefined {
-  return USUAL_WEIGHTS.find(([pattern]) => pattern.test(keyOf(name).replace('review', '')))?.[1];
+  return USUAL_WEIGHTS.find(([pattern]) => pattern.test(squeezed(name).replace('review', '')))?.[1];
 }
 
 /** The weights of the events that were met, and the given names that none of them has. */
@@ -31,8 +30,8 @@ export function eventNotes(
 ): string[] {
   if (met.size === 0) return [];
   const weights = Array.from(met, ([name, weight]) => `${show(name)} ${weight}`).join(', ');
-  const keys = [...met.keys()].map(keyOf);
-  const unused = Object.keys(given).filter((name) => !keys.includes(keyOf(name)));
+  const keys = [...met.keys()].map(squeezed);
+  const unused = Object.keys(given).filter((name) => !keys.includes(squeezed(name)));
   return [
     `The events weigh: ${weights}; to overrule, set the option eventWeights.`,
     ...unused.map((name) => `Warning: no event is named ${show(name)}, so its weight is not used.`),
@@ -46,7 +45,7 @@ export function checkEventWeights(
   check('eventWeights', weights, isObject, 'an object such as { view: 1, purchase: 8 }');
   return new Map(
     Object.entries(weights).map(([name, weight]) => [
-      keyOf(name),
+      squeezed(name),
       check(
         `the weight of ${show(name)}`,
         weight,
@@ -70,7 +69,7 @@ export class EventColumn {
     const name = row.textOf(this.position);
     const known = this.met.get(name);
     if (known !== undefined) return known;
-    const weight = this.given.get(keyOf(name)) ?? usualWeightOf(name);
+    const weight = this.given.get(squeezed(name)) ?? usualWeightOf(name);
     if (weight === undefined) {
       throw new Malformed(
         name === ''

@@ -6,3 +6,8 @@ export function nameKey(name: string): string {
     .trim()
     .toLowerCase();
 }
+
+/** Only its letters and digits, in lower case, so that `Add to cart` is `add_to_cart`. */
+export function squeezed(name: string): string {
+  return name.toLowerCase().replace(/[^\p{L}\d]/gu, '');
+}

@@ -15,7 +15,7 @@ import { warn } from '../../platform/scheduling';
 import { featuresOf, forRows } from '../../supervised/model/inputs';
 import type { ItemRows } from '../model/bulk';
 import type { Catalogue, Factorization } from '../model/factorization';
-import { IdIndex, isId, keyOf } from '../model/ids';
+import { IdIndex, fromBigint, isId, keyOf } from '../model/ids';
 import { grown, readRow, writeRow } from './growing';
 import { fitRidge, gather } from './ridge';
 
@@ -49,7 +49,7 @@ export async function itemsIn(
   forRows(all, (row) => {
     const property = isRawRow(row) ? propertyFor(row, column) : undefined;
     const cell = property === undefined ? undefined : toCell((row as Items['rows'][0])[property]);
-    const id = typeof cell === 'bigint' ? `${cell}` : cell;
+    const id = fromBigint(cell);
     if (!isId(id))
       throw new SplashError(`an item needs its id in the column ${show(column)}, got ${show(id)}`);
     rows[index.add(id)] = row as Items['rows'][0];

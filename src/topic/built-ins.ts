@@ -6,5 +6,5 @@ export { Tokens, frequenciesIn, lengthsIn, listDocuments, packDocuments } from '
 export { countMeetings } from './kind/coherence';
 export { completeDocuments } from './kind/perplexity';
 export { predictBags, predictTexts } from './kind/predict';
-export { gibbsStep, startTopics } from './training/gibbs-step';
-export { countWords, tallyTopics } from './training/sampler';
+export { gibbsChain } from './training/chain';
+export { countWords } from './training/sampler';

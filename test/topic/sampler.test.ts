@@ -1,29 +1,63 @@
 import fc from 'fast-check';
 import { Corpus, Dataset, LDA, ThreadEngine, loadModel } from 'splash-ml';
 import { describe, expect, test } from 'vitest';
-import { Sampler } from '../../src/topic/training/sampler';
+import { subKey } from '../../src/base/random';
+import { Member } from '../../src/core/lockstep/member';
+import { Chain } from '../../src/topic/training/chain';
+import { inWordOrder } from '../../src/topic/training/count-layout';
+import { planChain } from '../../src/topic/training/sampler';
+import { roundsOf } from '../../src/topic/training/schedule';
 import { bagsOf, rowsOfWords } from '../../src/io/documents/bags';
 import { Tokens } from '../../src/topic/data/tokens';
 import { forEachCount } from '../../src/topic/model/topic-counts';
-import { countsInTable } from '../../src/topic/training/counting';
+import { countsInTable, joined } from '../../src/topic/training/counting';
 import { distance, generator, range, sum } from '../support/generated';
 
-function samplerOf(documents: number[][], settings) {
+/** A chain whose logical threads all run here, a pass at a time. */
+async function samplerOf(documents: number[][], { threads = 1, ...settings }) {
   const offsets = new Uint32Array(documents.length + 1);
   documents.forEach(({ length }, d) => (offsets[d + 1] = offsets[d] + length));
   const words = { offsets, data: Int32Array.from(documents.flat()) };
   const bags = bagsOf([], rowsOfWords(words, 0), 'indices', new ThreadEngine({ workers: 0 }));
-  const tokens = new Tokens(bags, { keepsOrder: true });
-  return Sampler.create(tokens, {
-    threads: 1,
-    sweeps: 1,
+  const planned = await planChain(new Tokens(bags, { keepsOrder: true }), {
+    maxThreadNum: threads,
+    sweeps: 1e6,
     warmUp: 0,
+    learnsFrom: Infinity,
+    gives: 'assignments',
     seed: 1,
     ...settings,
   });
+  const parts = await planned.documents.planStoring()();
+  const ranges = parts.map((rows, partition) => ({ rows, partition, first: 0 }));
+  const thread = new Member({
+    index: 0,
+    count: 1,
+    ranges,
+    partitions: range(threads),
+    commits: [],
+  });
+  const chain = new Chain(planned.chain, thread);
+  const rounds = roundsOf(planned.chain, planned.chain.starts.length);
+  let number = 0;
+  /** Gives the likelihood from before it. */
+  function sweep() {
+    for (;;) {
+      const round = rounds.next().value;
+      chain.work(round, subKey(1, ++number));
+      const logLikelihood = chain.merge(round);
+      if (round.isLast) return logLikelihood;
+    }
+  }
+  sweep();
+  return {
+    sweep,
+    assignments: () => joined(Uint16Array, chain.end().assignments),
+    countsByWord: () => inWordOrder(planned.chain, chain.end().byWord),
+  };
 }
 
-function tableOf(sampler: Sampler, K: number) {
+function tableOf(sampler, K: number) {
   const counts = sampler.countsByWord();
   const table = new Float64Array((counts.offsets.length - 1) * K);
   forEachCount(counts, (word, k, count) => (table[word * K + k] = count));
@@ -61,12 +95,16 @@ test.each([
   const states = range(3 ** 5).map((n) => range(5).map((i) => Math.floor(n / 3 ** i) % 3));
   const exact = states.map((z) => Math.exp(logJoint(documents, z, alpha, 0.3, 3)));
   const all = Float64Array.from(range(K), (k) => alpha[used.indexOf(k)] ?? 1e-8);
-  const sampler = await samplerOf(documents, { alpha: all, beta: 0.3, V: 3 });
-  await sampler.start(new Int32Array(5));
+  const sampler = await samplerOf(documents, {
+    alpha: all,
+    beta: 0.3,
+    V: 3,
+    given: new Int32Array(5),
+  });
   const [seen, sweeps] = [exact.map(() => 0), 10_000];
   for (let sweep = 0; sweep < sweeps; sweep++) {
-    await sampler.sweep();
-    seen[(await sampler.assignments()).reduceRight((n, k) => 3 * n + used.indexOf(k), 0)]++;
+    sampler.sweep();
+    seen[sampler.assignments().reduceRight((n, k) => 3 * n + used.indexOf(k), 0)]++;
   }
   // Pearson's statistic has a mean of 242 and a deviation of 22, and a little more in a chain.
   const expected = exact.map((p) => (sweeps * p) / sum(exact));
@@ -95,11 +133,10 @@ test.each([5, 12, 14, 20, 23, 26, 32, 33, 100, 192, 193])(
         for (const cell of cellsOf(a, b)) exact[cell] += chance;
       }
     }
-    await sampler.start();
     for (let sweep = 1; sweep <= 100; sweep++) {
-      await sampler.sweep();
+      sampler.sweep();
       if (sweep % 10 > 0) continue;
-      const z = await sampler.assignments();
+      const z = sampler.assignments();
       for (const d of range(pairs))
         for (const cell of cellsOf(z[2 * d], z[2 * d + 1])) seen[cell]++;
     }
@@ -128,39 +165,33 @@ test('after every round the counts and the likelihood are those of the assignmen
         V: 8,
         threads,
         warmUp: 2,
+        given: Int32Array.from(words, (_, i) => i % K),
       });
-      await sampler.start(Int32Array.from(words, (_, i) => i % K));
-      for (let round = 0; round < 3; round++) {
-        await sampler.sweep();
-        const z = [...(await sampler.assignments())];
-        const [table, totals] = [new Float64Array(8 * K), new Float64Array(K)];
-        z.forEach((k, i) => [table[words[i] * K + k]++, totals[k]++]);
-        const shared = sampler.rdd.getSharedVariable();
+      sampler.sweep();
+      for (let round = 0; round < 4; round++) {
+        const z = [...sampler.assignments()];
+        const table = new Float64Array(8 * K);
+        z.forEach((k, i) => table[words[i] * K + k]++);
         expect(tableOf(sampler, K).every((n, i) => n === table[i])).toBe(true);
-        expect(
-          shared
-            .array('topicCounts')
-            .toFloat64Array()
-            .every((n, k) => n === totals[k]),
-        ).toBe(true);
-        expect(await sampler.measure()).toBeCloseTo(logJoint(documents, z, alpha, prior, 8), 3);
+        expect(sampler.sweep()).toBeCloseTo(logJoint(documents, z, alpha, prior, 8), 3);
       }
     },
   );
   await fc.assert(property, { numRuns: 60 });
 });
 
-test('counts stay exact where 32 bits would not hold them', async () => {
+test('counts stay exact where 32-bit floats would not hold them', async () => {
   const documents = range(64).map((d) => range(4200).map((i) => (i < d ? 1 : 0)));
   const sampler = await samplerOf(documents, {
     alpha: Float64Array.of(1, 1),
     beta: 1,
     V: 2,
     threads: 63,
+    earlier: countsInTable(2, 2, () => 2 ** 25),
+    given: new Int32Array(64 * 4200),
   });
-  await sampler.start(new Int32Array(64 * 4200));
-  await sampler.sweep();
-  const [z, words, table] = [await sampler.assignments(), documents.flat(), [0, 0, 0, 0]];
+  sampler.sweep();
+  const [z, words, table] = [sampler.assignments(), documents.flat(), Array(4).fill(2 ** 25)];
   z.forEach((k, i) => table[2 * words[i] + k]++);
   expect([...tableOf(sampler, 2)]).toEqual(table);
 });
@@ -198,7 +229,9 @@ test('the seed decides the result', async () => {
 test.each([
   [2, 20],
   [3, 300],
+  [4, 20],
   [5, 20],
+  [7, 300],
 ])('%i threads give %i topics the same bits on any number of workers', async (threads, K) => {
   const models = [];
   for (const workers of [0, 3]) {

@@ -99,15 +99,17 @@ export class ThreadEngine implements Engine {
   }
 
   /** @internal Runs tasks that wait for one another. `inputsFor` is told how many can run at once. */
-  async runTogether<Input>(
-    task: Task<Input, void>,
+  async runTogether<Input, Result>(
+    task: Task<Input, Result>,
     most: number,
     job: Job,
     inputsFor: (count: number) => Input[],
-  ): Promise<void> {
+  ): Promise<Result[]> {
     const pool = await this.poolFor(job, most);
     const inputs = inputsFor(pool ? Math.min(most, this.workers) : 1);
-    await this.each(task, inputs, job, () => undefined, pool);
+    const results: Result[] = [];
+    await this.each(task, inputs, job, (index, result) => (results[index] = result), pool);
+    return results;
   }
 
   private async each<Input, Result>(

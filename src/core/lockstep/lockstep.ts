@@ -17,22 +17,24 @@ import type { LockstepOptions, LockstepProgram } from './program';
  * a round moves only the arrays that are summed. Gives what the program committed.
  * @experimental
  */
-export async function runInLockstep<Commit>(
+export async function runInLockstep<Commit, Result = void>(
   data: Dataset<unknown>,
-  program: LockstepProgram<Commit>,
-  options: LockstepOptions<Commit> = {},
+  program: LockstepProgram<Commit, Result>,
+  options: LockstepOptions<Commit, Result> = {},
 ): Promise<Commit[]> {
   check('data', data, data instanceof Dataset, 'a Dataset');
-  checkOptions(options, ['threads', 'bytesPerRound', 'cost', 'onCommit', 'signal']);
-  const { threads = data.numPartitions, bytesPerRound = 2 ** 24, cost = 100, onCommit } = options;
+  checkOptions(options, ['threads', 'bytesPerRound', 'cost', 'onCommit', 'onResult', 'signal']);
+  const { threads = data.numPartitions, bytesPerRound = 2 ** 24, cost = 100 } = options;
+  const { onCommit, onResult } = options;
   const { engine } = data;
   const most = Math.min(checkInteger('threads', threads, 1, MAX_PARTITIONS), engine.parallelism);
   checkInteger('bytesPerRound', bytesPerRound, 1);
   checkPositive('cost', cost);
   if (onCommit !== undefined) checkFunction('onCommit', onCommit);
+  if (onResult !== undefined) checkFunction('onResult', onResult);
   const signal = checkSignal(options.signal);
   const what = 'the lockstep program';
-  const shipped = ship(what, checkJobFunction(what, program as LockstepProgram<unknown>));
+  const shipped = ship(what, checkJobFunction(what, program as LockstepProgram<unknown, unknown>));
 
   const partitions = await data.planStoring(signal)();
   const firsts = firstIndices(partitions);
@@ -45,9 +47,9 @@ export async function runInLockstep<Commit>(
   const inputs = (): MemberInput[] =>
     sharesOf(due, count).map((share, index) => {
       const ranges = share.ranges.map(({ partition: p, start, end }) => {
-        return { rows: partitions[p], start, end, first: firsts[p] };
+        return { rows: partitions[p], partition: p, start, end, first: firsts[p] };
       });
-      return { program: shipped, index, count, ranges, commits: [] };
+      return { program: shipped, index, count, ranges, partitions: share.owned, commits: [] };
     });
   const commits: Commit[] = [];
   const onNote = (steps: unknown): void => {
@@ -58,13 +60,14 @@ export async function runInLockstep<Commit>(
     }
   };
   const job = { signal, foreign: shipped.foreign, bytes: cost * totalBytes(partitions), onNote };
-  if (engine.cluster) await runByJobs(engine, inputs(), job, onNote);
-  else
-    await (engine as ThreadEngine).runTogether(runMember, most, job, (atOnce) => {
-      count = atOnce;
-      const mailboxes = count > 1 ? mailboxesFor(count, bytesPerRound) : null;
-      return inputs().map((input) => ({ ...input, mailboxes }));
-    });
+  const results = engine.cluster
+    ? await runByJobs(engine, inputs(), job, onNote)
+    : await (engine as ThreadEngine).runTogether(runMember, most, job, (atOnce) => {
+        count = atOnce;
+        const mailboxes = count > 1 ? mailboxesFor(count, bytesPerRound) : null;
+        return inputs().map((input) => ({ ...input, mailboxes }));
+      });
   signal?.throwIfAborted();
+  for (const result of results) onResult?.(result as Result);
   return commits;
 }

@@ -1,14 +1,19 @@
 // Sums arrays over threads that share memory. Each thread copies its terms to its mailbox, waits for the
 // others, and adds up theirs. Even and odd rounds have their own mailboxes, so one wait a round is enough.
+// With many threads, each adds up only a slice of a long array, and after a second wait copies the other slices.
 import { SplashError } from '../../base/errors';
-import { sharedArray } from '../../linalg/typed-arrays';
+import { sharedArray, typeOf } from '../../linalg/typed-arrays';
 import { copyBytes } from '../../platform/copy';
+import { TreeSum } from '../engine/tree-sum';
 import { outOfStep, shapeOf, type Member } from './member';
 import type { Summand } from './program';
+
+type Values = Summand['values'];
 
 /** Waking a sleeping thread takes longer than most waits, so a thread first looks this many times. */
 const SPINS = 10_000;
 const SCRATCH_BYTES = 2 ** 15;
+const SLICED = { minThreads: 3, minLength: 2 ** 14 };
 
 /** The count of arrivals is first, then each mailbox's `shapeOf`. */
 export interface SharedMailboxes {
@@ -23,6 +28,7 @@ export function mailboxesFor(threads: number, bytes: number): SharedMailboxes {
 
 export class Mailboxes {
   private rounds = 0;
+  private waits = 0;
   private readonly scratch: Int32Array;
 
   constructor(
@@ -36,32 +42,42 @@ export class Mailboxes {
   exchange(summands: Summand[] | null): void {
     const { index, count } = this.member;
     const { state } = this.shared;
-    const first = (this.rounds % 2) * count;
-    const boxes = this.shared.boxes.slice(first, first + count);
+    const first = (this.rounds++ % 2) * count;
     const shape = (state[1 + first + index] = shapeOf(summands));
-    const places = placesOf(summands ?? [], boxes[index].length);
-    summands?.forEach(({ values, owner }, s) => {
-      if (owner !== index || values instanceof Float64Array)
-        copyBytes(boxes[index], values, places[s]);
+    const all = summands ?? [];
+    const boxes = this.shared.boxes.slice(first, first + count);
+    const places = boxes.map((box, t) => placesOf(all, t, box.length));
+    const termsOf = (s: number, t: number): Values =>
+      new (typeOf(all[s].values))(boxes[t].buffer, places[t][s], all[s].values.length);
+
+    all.forEach(({ values, owner, source = index }, s) => {
+      if (source === index && owner !== index) copyBytes(boxes[index], values, places[index][s]);
     });
     this.waitForAll();
     for (let t = 0; t < count; t++) if (state[1 + first + t] !== shape) throw outOfStep();
-    summands?.forEach(({ values, owner = index }, s) => {
-      if (owner !== index) return;
-      // Floats are added in the same order on every thread, which must all get the same bits.
-      const isFloat = values instanceof Float64Array;
-      if (isFloat) values.fill(0);
-      boxes.forEach(({ buffer }, t) => {
-        if (isFloat) addTo(values, new Float64Array(buffer, places[s], values.length));
-        else if (t !== index)
-          this.addIntegers(values, new Int32Array(buffer, places[s], values.length));
-      });
+
+    const sliced: number[] = [];
+    const slice = (values: Values, t: number): Values =>
+      values.subarray((values.length * t) / count, (values.length * (t + 1)) / count);
+    all.forEach(({ values, owner, source }, s) => {
+      if ((owner ?? index) !== index || source === index) return;
+      if (source !== undefined) return copyBytes(values, termsOf(s, source));
+      const isLong = count >= SLICED.minThreads && values.length >= SLICED.minLength;
+      if (!isLong || owner !== undefined) return this.addUp(values, (t) => termsOf(s, t));
+      this.addUp(slice(values, index), (t) => slice(termsOf(s, t), index));
+      copyBytes(slice(termsOf(s, index), index), slice(values, index));
+      sliced.push(s);
     });
+    if (sliced.length > 0) this.waitForAll();
+    for (const s of sliced) {
+      for (let t = 0; t < count; t++)
+        if (t !== index) copyBytes(slice(all[s].values, t), slice(termsOf(s, t), t));
+    }
   }
 
   private waitForAll(): void {
     const { state } = this.shared;
-    const all = Math.imul(++this.rounds, this.member.count);
+    const all = Math.imul(++this.waits, this.member.count);
     if (((Atomics.add(state, 0, 1) + 1) | 0) === all) return void Atomics.notify(state, 0);
     for (let spins = 0; ; spins++) {
       const arrived = Atomics.load(state, 0);
@@ -70,10 +86,22 @@ export class Mailboxes {
     }
   }
 
-  private addIntegers(values: Int32Array, terms: Int32Array): void {
+  /** Adds the other threads' terms to this one's. Floats go in the order that every engine has. */
+  private addUp(values: Values, termsOf: (thread: number) => Values): void {
+    const { index, count } = this.member;
+    if (values instanceof Float64Array && count > 2) {
+      const tree = new TreeSum<Values>(count, addTo);
+      for (let t = 0; t < count; t++) tree.put(t, (t === index ? values : termsOf(t)).slice());
+      return values.set(tree.total as Values);
+    }
+    for (let t = 0; t < count; t++) if (t !== index) this.add(values, termsOf(t));
+  }
+
+  private add(values: Values, terms: Values): void {
     const { scratch } = this;
     const { arena } = this.member;
-    if (values.length < 64 || !arena.holds(values)) return addTo(values, terms);
+    if (values.length < 64 || values instanceof Float64Array || !arena.holds(values))
+      return void addTo(values, terms);
     for (let at = 0; at < terms.length; at += scratch.length) {
       const part = terms.subarray(at, at + scratch.length);
       copyBytes(scratch, part);
@@ -82,18 +110,19 @@ export class Mailboxes {
   }
 }
 
-/** Where each array lies in a mailbox. */
-function placesOf(summands: Summand[], room: number): number[] {
+/** Where each array lies in a thread's mailbox, if the thread has terms for it. */
+function placesOf(summands: Summand[], thread: number, room: number): number[] {
   let end = 0;
-  const places = summands.map(({ values }) => {
+  const places = summands.map(({ values, source = thread }) => {
     const place = Math.ceil(end / 8) * 8;
-    end = place + values.byteLength;
+    if (source === thread) end = place + values.byteLength;
     return place;
   });
   if (end <= room) return places;
   throw new SplashError(`a thread yielded ${end} bytes, but the option bytesPerRound is ${room}`);
 }
 
-export function addTo(values: Summand['values'], terms: Summand['values']): void {
+export function addTo(values: Values, terms: Values): Values {
   for (let i = 0; i < values.length; i++) values[i] += terms[i];
+  return values;
 }

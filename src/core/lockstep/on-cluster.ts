@@ -1,31 +1,47 @@
-// On a cluster each round is a job, and a thread waits for the next in its executor's Node process. A task
-// that does not find its thread says so. All threads then start again from the commits, since the others may
-// have ended, and are given the sums of the rounds since the last one.
+// On a cluster each round is a job, and a thread waits for the next in its executor's Node process. A lone
+// thread needs no sums, and makes many rounds in one job.
+//
+// A thread may not be found there. If it keeps arrays, it starts again from those, which each job leaves in
+// the cluster's cache. Its task is so a pure function, which Spark can repeat for a cache that was lost.
+// Otherwise all threads start again from the commits, since the others may have ended, and are given the
+// sums of the rounds since the last one.
 import { uniqueId } from '../../base/random';
+import type { NumberArray } from '../../linalg/typed-arrays';
 import type { Engine, Job } from '../engine/engine';
 import type { StateBlock } from '../locals/element-state';
 import { addTo } from './mailboxes';
 import { Member, outOfStep, shapeOf, type MemberInput } from './member';
 import type { Summand } from './program';
 
-/** A lone thread needs no sums, and goes on for this long in one job. */
-const SLICE_MILLIS = 1000;
+/** A lone thread's job should take about this long, and has at most so many times the last one's rounds. */
+const SLICE = { millis: 1000, growth: 16 };
 /** A thread that has waited this long is taken to be of a program that failed. */
 const FORGOTTEN_MILLIS = 300_000;
+/** Results of more bytes than this in all are fetched a few at a time, as Spark limits a job's answer. */
+const MAX_ANSWER_BYTES = 2 ** 26;
 
-type Sums = Summand['values'][];
+/** Null for an array to which no thread has given terms so far. */
+type Sums = (Summand['values'] | null)[];
+
+/** The cluster keeps any block where it was made, and runs there a task that is given its handle. */
+interface Anchor extends StateBlock {
+  kept: NumberArray[];
+  result?: unknown;
+}
 
 interface Step {
   /** Names the program's run and the thread. */
   name: string;
   index: number;
-  round: number;
+  /** The number of jobs that have led here, and of their commits. */
+  job: number;
   commits: number;
-  /** Of the last round; with `start`, of all since the last commit. */
+  /** How many rounds a lone thread makes. */
+  rounds: number;
+  /** Of the last round; for a thread that starts from the commits, of all since the last one. */
   sums: Sums[];
-  start?: MemberInput;
-  /** It stays where the thread started, and so draws the thread's tasks there. */
-  anchor?: StateBlock;
+  start?: MemberInput | undefined;
+  anchor?: Anchor | undefined;
 }
 
 interface Outcome {
@@ -33,96 +49,139 @@ interface Outcome {
   /** Null at the end of the program. */
   sums: Sums | null;
   commits: unknown[];
+  keeps: boolean;
+  millis: number;
 }
 
 interface Steps {
   /** Null if a thread was not found. */
   outcome: Outcome | null;
-  anchors: [index: number, anchor: StateBlock][];
+  threads: { index: number; anchor?: Anchor; result?: unknown }[];
 }
 
-interface Waiting {
+interface Waiting extends Pick<Step, 'job' | 'commits'> {
   member: Member;
-  round: number;
-  /** How many commits there were before that round. */
-  commits: number;
   summands: Summand[] | null;
   since: number;
 }
 
 const waiting = new Map<string, Waiting>();
 
+/** Gives the threads' results. */
 export async function runByJobs(
   engine: Engine,
   inputs: MemberInput[],
-  job: Job,
+  control: Job,
   onCommits: (commits: unknown[]) => void,
-): Promise<void> {
+): Promise<unknown[]> {
   const id = uniqueId();
   const commits: unknown[] = [];
-  const anchors = new Map<number, StateBlock>();
+  const anchors = new Map<number, Anchor>();
   let sums: Sums[] = [];
-  for (let round = 0; ;) {
+  for (let job = 0, rounds = 1, keeps = false; ;) {
     const steps = inputs.map((input): Step => {
       const { index } = input;
-      const step = { name: `${id} ${index}`, index, round, commits: commits.length };
       const anchor = anchors.get(index);
-      if (anchor) return { ...step, anchor, sums: sums.slice(-1) };
-      return { ...step, sums, start: { ...input, commits: [...commits] } };
+      const start = anchor && !keeps ? undefined : { ...input, commits: [...commits] };
+      const step = { name: `${id} ${index}`, index, job, commits: commits.length, rounds };
+      return { ...step, start, anchor, sums: anchor ? sums.slice(-1) : sums };
     });
-    const { outcome, ...threads } = await engine.sum(stepMember, steps, addSteps, job);
-    for (const [index, anchor] of threads.anchors) anchors.set(index, anchor);
+    const { outcome, threads } = await engine.sum(stepMember, steps, addSteps, control);
     if (outcome === null) {
       anchors.clear();
       continue;
     }
     for (const commit of outcome.commits) commits.push(commit);
     onCommits(outcome.commits);
-    if (outcome.sums === null) return;
-    if (outcome.commits.length > 0) sums = [];
+    if (outcome.sums === null) return resultsOf(engine, threads, control.signal);
+    for (const { index, anchor } of threads) if (anchor) anchors.set(index, anchor);
+    keeps = outcome.keeps;
+    if (keeps || outcome.commits.length > 0) sums = [];
     if (inputs.length > 1) sums.push(outcome.sums);
-    round++;
+    else rounds = Math.ceil(rounds * Math.min(SLICE.growth, SLICE.millis / outcome.millis));
+    job++;
   }
 }
 
-/** It may be asked for a round twice, and then answers alike. */
+async function resultsOf(
+  engine: Engine,
+  threads: Steps['threads'],
+  signal: AbortSignal | undefined,
+): Promise<unknown[]> {
+  const large = threads.flatMap(({ anchor }) => anchor ?? []);
+  const fetched = large.length > 0 ? await engine.fetch(large, signal) : [];
+  return threads.map(({ anchor, result }) => (anchor ? fetched.shift()?.result : result));
+}
+
+/** It may be asked for a job twice, and then answers alike. */
 export async function stepMember(step: Step): Promise<Steps> {
-  const { name, index, round, commits, start } = step;
+  const { name, index, job, commits, start, anchor } = step;
   for (const [other, { since }] of waiting)
     if (other !== name && since < Date.now() - FORGOTTEN_MILLIS) waiting.delete(other);
-  const found = start ? undefined : waiting.get(name);
-  const isDue = found?.round === round - 1 && found.member.commits.length === commits;
-  const isRepeat = found?.round === round && found.commits === commits;
-  const member = start ? await Member.start(start) : isDue || isRepeat ? found.member : null;
+  const last = anchor && waiting.get(name);
+  const isDue = last?.job === job - 1 && last.member.commits.length === commits;
+  const isRepeat = last?.job === job && last.commits === commits;
+  const found = isDue || isRepeat ? last : undefined;
   waiting.delete(name);
-  if (member === null) return { outcome: null, anchors: [] };
+  const member = found?.member ?? (start && (await Member.start(start, anchor?.kept)));
+  if (!member) return { outcome: null, threads: [] };
 
+  const began = performance.now();
   let summands = found ? found.summands : member.advance();
   for (const sums of isRepeat ? [] : step.sums) {
-    summands?.forEach(({ values }, s) => values.set(sums[s]));
+    summands?.forEach(
+      ({ values, owner = index }, s) => owner === index && values.set(sums[s] ?? []),
+    );
     summands = member.advance();
   }
-  const due = performance.now() + SLICE_MILLIS;
-  while (member.count === 1 && summands && performance.now() < due) summands = member.advance();
-  if (summands) waiting.set(name, { member, round, commits, summands, since: Date.now() });
+  const isAlone = member.count === 1;
+  for (let left = isAlone && !isRepeat ? step.rounds : 0; left > 0 && summands; left--)
+    summands = member.advance();
 
+  const termsOf = ({ values, source = index }: Summand): Sums[number] =>
+    source === index ? values.slice() : null;
   const outcome = {
     shape: shapeOf(summands),
-    sums: summands && (member.count > 1 ? summands.map(({ values }) => values.slice()) : []),
+    sums: summands && (isAlone ? [] : summands.map(termsOf)),
     commits: index === 0 ? member.commits.slice(commits) : [],
+    keeps: member.kept.length > 0,
+    millis: performance.now() - began,
   };
-  const anchor = { locals: null, delayed: null, columns: new Map() };
-  return { outcome, anchors: start ? [[index, anchor]] : [] };
+  if (summands === null) {
+    const { result, count } = member;
+    const isLarge = count * bytesIn(result) > MAX_ANSWER_BYTES;
+    return {
+      outcome,
+      threads: [isLarge ? { index, anchor: anchorOf([], result) } : { index, result }],
+    };
+  }
+  waiting.set(name, { member, job, commits, summands, since: Date.now() });
+  if (anchor && !outcome.keeps) return { outcome, threads: [] };
+  return {
+    outcome,
+    threads: [{ index, anchor: anchorOf(member.kept.map((array) => array.slice())) }],
+  };
+}
+
+function anchorOf(kept: NumberArray[], result?: unknown): Anchor {
+  return { locals: null, delayed: null, columns: new Map(), kept, result };
+}
+
+function bytesIn(value: unknown): number {
+  if (ArrayBuffer.isView(value)) return value.byteLength;
+  if (typeof value !== 'object' || value === null) return 8;
+  return Object.values(value).reduce((sum: number, part) => sum + bytesIn(part), 0);
 }
 
 export function addSteps(a: Steps, b: Steps): Steps {
   if (a.outcome && b.outcome) {
-    const { shape, sums } = b.outcome;
-    if (a.outcome.shape !== shape) throw outOfStep();
-    a.outcome.sums?.forEach((values, s) => addTo(values, (sums as Sums)[s]));
+    const { shape, sums } = a.outcome;
+    if (b.outcome.shape !== shape) throw outOfStep();
+    b.outcome.sums?.forEach((terms, s) => {
+      const own = (sums as Sums)[s];
+      if (own && terms) addTo(own, terms);
+      else (sums as Sums)[s] ??= terms;
+    });
   }
-  return {
-    outcome: b.outcome && a.outcome,
-    anchors: [...a.anchors, ...b.anchors],
-  };
+  return { outcome: b.outcome && a.outcome, threads: [...a.threads, ...b.threads] };
 }

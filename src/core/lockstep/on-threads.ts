@@ -13,12 +13,15 @@ export async function runMember(
   input: MemberInput & { mailboxes: SharedMailboxes | null },
   signal?: AbortSignal,
   tell?: (commits: unknown) => unknown,
-): Promise<void> {
-  if ((await runToEnd(input, signal, tell)) > COLLECTED_BYTES) askForCollection();
+): Promise<unknown> {
+  const { result, bytes } = await runToEnd(input, signal, tell);
+  if (bytes > COLLECTED_BYTES) askForCollection();
+  return result;
 }
 
-/** Gives the bytes that the thread took. */
-async function runToEnd(...[input, signal, tell]: Parameters<typeof runMember>): Promise<number> {
+async function runToEnd(
+  ...[input, signal, tell]: Parameters<typeof runMember>
+): Promise<{ result: unknown; bytes: number }> {
   const member = await Member.start(input);
   const mailboxes = input.mailboxes && new Mailboxes(input.mailboxes, member);
   const { commits, index } = member;
@@ -27,7 +30,7 @@ async function runToEnd(...[input, signal, tell]: Parameters<typeof runMember>):
     mailboxes?.exchange(summands);
     if (summands && performance.now() < due) continue;
     if (index === 0 && told < commits.length) await tell?.(commits.slice(told));
-    if (summands === null) return member.arena.bytes;
+    if (summands === null) return { result: member.result, bytes: member.arena.bytes };
     await nextTurn();
     signal?.throwIfAborted();
     [told, due] = [commits.length, performance.now() + SLICE_MILLIS];

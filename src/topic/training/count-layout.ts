@@ -1,12 +1,15 @@
-// Where the counts of each word's topics lie: in which shared table, and how in a thread's own copy.
+// How the counts of each word's topics lie in memory. The words are dealt to blocks, and a block's counts are
+// one array, which one thread can hand to the next as it is.
 import { sharedArray, sharedCopy } from '../../linalg/typed-arrays';
+import type { TopicCounts } from '../model/topic-counts';
 
 export interface CountLayout {
+  K: number;
   /** For each word, 4 times its number in its block, plus that block. */
   homes: Int32Array;
-  /** For each block, where each word's counts start in a thread's copy, and at last where they end. */
+  /** For each block, where each word's counts start, and at last where they end. */
   starts: Uint32Array[];
-  /** Whether that copy has a row of all topics for each word, or a list of those that it has. */
+  /** Whether a word has a row of all topics, or a list of those that it has. */
   asRows: boolean;
 }
 
@@ -18,23 +21,17 @@ export const MAX_ROW_TOPICS = 192;
 /** Rows that would be more than this are nearly all zeros, and lists are quicker. */
 const MAX_DENSE = { entries: 2 ** 20, entriesPerToken: 4 };
 
-/** Whole vectors, and from the kernel's `SHORT` on whole groups of four. */
+/** Whole vectors, and beyond those that the kernel holds in registers whole groups of four. */
 export function rowLength(K: number): number {
   return K <= 32 ? 4 * Math.ceil(K / 4) : 16 * Math.ceil(K / 16);
-}
-
-/** The key of a block's shared table, which has a row of K counts for each of its words. */
-export function tableOf(block: number): string {
-  return `wordTopicCounts${block}`;
 }
 
 export function blockOf(home: number): number {
   return home % MAX_BLOCKS;
 }
 
-/** The position of a word's count of topic k in its block's table. */
-export function entryOf(home: number, k: number, K: number): number {
-  return (home >> 2) * K + k;
+export function numberInBlock(home: number): number {
+  return home >> 2;
 }
 
 /** Deals the words to blocks of about as many tokens each. */
@@ -54,5 +51,37 @@ export function layOut(frequencies: Int32Array, K: number, blocks: number): Coun
     homes[word] = MAX_BLOCKS * (own.length - 1) + block;
     own.push(own[own.length - 1] + (asRows ? rowLength(K) : 4 * Math.ceil(Math.min(n, K) / 4)));
   });
-  return { homes, starts: starts.map((own) => sharedCopy(Uint32Array, own)), asRows };
+  return { K, homes, starts: starts.map((own) => sharedCopy(Uint32Array, own)), asRows };
+}
+
+/**
+ * Where the parts of a block's array start. It has the counts; and for lists their topics (u16), and then
+ * each list's start and length. Every block has room for the largest.
+ */
+export function partsOf({ starts, asRows }: CountLayout): {
+  topics: number;
+  heads: number;
+  length: number;
+  words: number;
+} {
+  const words = Math.max(...starts.map(({ length }) => length - 1));
+  const topics = Math.max(...starts.map((own) => own[own.length - 1]));
+  // A search of the last list reads 16 topics at a time.
+  const heads = asRows ? topics : topics + topics / 2 + 8;
+  return { topics, heads, length: asRows ? topics : heads + 2 * words, words };
+}
+
+/** The counts by word, from those of each block's words. */
+export function inWordOrder({ homes }: CountLayout, blocks: TopicCounts[]): TopicCounts {
+  const length = blocks.reduce((sum, { topics }) => sum + topics.length, 0);
+  const [topics, counts] = [new Int32Array(length), new Int32Array(length)];
+  const offsets = new Int32Array(homes.length + 1);
+  for (let word = 0, used = 0; word < homes.length; offsets[++word] = used) {
+    const [from, row] = [blocks[blockOf(homes[word])], numberInBlock(homes[word])];
+    for (let j = from.offsets[row]; j < from.offsets[row + 1]; j++, used++) {
+      topics[used] = from.topics[j];
+      counts[used] = from.counts[j];
+    }
+  }
+  return { offsets, topics, counts };
 }

@@ -1,5 +1,5 @@
 // From tokens' topics to the counts that a model holds.
-import { withRoom } from '../../linalg/typed-arrays';
+import { withRoom, type ArrayType, type NumberArray } from '../../linalg/typed-arrays';
 import type { TopicCounts } from '../model/topic-counts';
 
 /** The counts in each run of assignments, where run `r` is from `offsets[r]` up to `offsets[r + 1]`. */
@@ -27,23 +27,6 @@ export function countRuns(
   return { offsets: starts, topics: topics.slice(0, used), counts: counts.slice(0, used) };
 }
 
-/** The counts of rows that each list a topic and its count, in turn. */
-export function countsOfPairs(parts: { count: number; at(row: number): number[] }[]): TopicCounts {
-  const offsets = new Int32Array(parts.reduce((sum, { count }) => sum + count, 1));
-  let [topics, counts] = [new Int32Array(1024), new Int32Array(1024)];
-  let [rows, used] = [0, 0];
-  for (const { count, at } of parts) {
-    for (let row = 0; row < count; row++, offsets[++rows] = used) {
-      const pairs = at(row);
-      topics = withRoom(topics, used + pairs.length / 2);
-      counts = withRoom(counts, used + pairs.length / 2);
-      for (let j = 0; j < pairs.length; j += 2, used++)
-        [topics[used], counts[used]] = [pairs[j], pairs[j + 1]];
-    }
-  }
-  return { offsets, topics: topics.slice(0, used), counts: counts.slice(0, used) };
-}
-
 /** The counts of a table of `rows` × `K`. */
 export function countsInTable(
   rows: number,
@@ -64,17 +47,25 @@ export function countsInTable(
   };
 }
 
-export function stacked(above: TopicCounts, below: TopicCounts): TopicCounts {
-  const joined = (a: Int32Array, b: Int32Array): Int32Array => {
-    const both = new Int32Array(a.length + b.length);
-    both.set(a);
-    both.set(b, a.length);
-    return both;
-  };
-  const moved = below.offsets.subarray(1).map((offset) => offset + above.topics.length);
-  return {
-    offsets: joined(above.offsets, moved),
-    topics: joined(above.topics, below.topics),
-    counts: joined(above.counts, below.counts),
-  };
+export function joined<A extends NumberArray>(Type: ArrayType<A>, parts: A[]): A {
+  const all = new Type(parts.reduce((sum, { length }) => sum + length, 0));
+  parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
+  return all;
+}
+
+/** The rows of all the parts, in turn. */
+export function stacked(parts: TopicCounts[]): TopicCounts {
+  let before = 0;
+  const ends = parts.map(({ offsets, topics }) => {
+    const moved = offsets.subarray(1).map((offset) => offset + before);
+    before += topics.length;
+    return moved;
+  });
+  const all = (name: 'topics' | 'counts'): Int32Array =>
+    joined<Int32Array>(
+      Int32Array,
+      parts.map((part) => part[name]),
+    );
+  const offsets = joined<Int32Array>(Int32Array, [Int32Array.of(0), ...ends]);
+  return { offsets, topics: all('topics'), counts: all('counts') };
 }

@@ -2,7 +2,7 @@ import { check, checkBoolean } from '../../base/checks';
 import { checkInteger, checkNoSurplus, checkPositive } from '../../base/checks';
 import { SplashError } from '../../base/errors';
 import { MAX_TOPICS } from '../../base/limits';
-import { Dataset, defaultPartitions } from '../../core';
+import { Dataset } from '../../core';
 import { tokenizingOf } from '../../features/tokenizer';
 import type { Matrix } from '../../linalg/matrix';
 import { Trainer, type RunSettings } from '../../model/trainer';
@@ -12,12 +12,11 @@ import { noWords } from '../data/vocabulary';
 import { LDAModel, topicsMatrixOf } from '../model/model';
 import { totalsOf, type Topics } from '../model/topic-counts';
 import { countsInTable, stacked } from './counting';
-import { PRIOR_RANGE, Sampler, checkTableSize } from './sampler';
+import { PRIOR_RANGE } from './priors';
+import { sampleTopics, type Sampled, type SamplerSettings } from './sampler';
 import { collapse, expand, type TokenDocument, type WordToken } from './word-tokens';
 
 const DEFAULTS = { numTopics: 10, alpha: 0.1, beta: 0.01, iterations: 300 };
-/** The number of tokens that pays for one more thread. */
-const TOKENS_PER_THREAD = 100_000;
 /** The sweeps in which topics form from a random start. α is learnt only after them. */
 const WARM_UP = 20;
 
@@ -109,18 +108,19 @@ export class LDA extends Trainer {
     const given = await toCorpus(documents, initial?.textSettings() ?? tokenizingOf({}), signal);
     const corpus = await forTraining(given, signal);
     const { vocabulary, tokens } = initial ? await withWordsOf(initial, corpus, signal) : corpus;
-    const { sampler, beta, lossHistory } = await sample(tokens, vocabulary.length, settings);
-    const { alpha } = sampler;
-    const entries = Math.min(tokens.numTokens, tokens.numDocuments * alpha.length);
-    const { keptEntries, resultLength } = tokens.engine.limits;
-    const { keepDocuments = earlier !== null && entries <= keptEntries } = settings;
-    const own = keepDocuments ? await sampler.countsByDocument(resultLength) : null;
+    const entries = Math.min(tokens.numTokens, tokens.numDocuments * numTopicsOf(settings));
+    const { keepDocuments = earlier !== null && entries <= tokens.engine.limits.keptEntries } =
+      settings;
+    const gives = keepDocuments ? 'counts' : null;
+    const sampled = await sample(tokens, settings, { V: vocabulary.length, gives });
+    const { alpha, beta, byWord, lossHistory } = sampled;
+    const own = keepDocuments ? sampled.byDocument : null;
     const topics = (this.last = withTotals({
       alpha,
       beta,
       vocabulary,
-      byWord: sampler.countsByWord(),
-      byDocument: earlier && own ? stacked(earlier, own) : own,
+      byWord,
+      byDocument: earlier && own ? stacked([earlier, own]) : own,
       numDocuments: (initial?.numDocuments ?? 0) + tokens.numDocuments,
     }));
     return new LDAModel(topics, (initial ?? corpus).tokenizing).fitted(
@@ -158,18 +158,21 @@ export class LDA extends Trainer {
       );
     const isDataset = documents instanceof Dataset;
     const all = isDataset ? await documents.collect({ signal: settings.signal }) : documents;
-    const K = settings.numTopics ?? DEFAULTS.numTopics;
+    const K = numTopicsOf(settings);
     const { tokens, words, given } = expand(all, K, isDataset ? documents.engine : undefined);
     const { vocabulary } = tokens.bags;
     const V = vocabulary.length;
     if (isDataset) settings.maxThreadNum ||= documents.numPartitions;
-    const { sampler, beta } = await sample(tokens, V, settings, given);
-    const assignments = await sampler.assignments();
+    const { alpha, beta, assignments } = await sample(tokens, settings, {
+      V,
+      given,
+      gives: 'assignments',
+    });
     const result = collapse(all, assignments);
     const table = new Int32Array(V * K);
     words.forEach((word, token) => table[word * K + assignments[token]]++);
     this.last = withTotals({
-      alpha: sampler.alpha,
+      alpha,
       beta,
       vocabulary,
       byWord: countsInTable(V, K, (word, k) => table[word * K + k]),
@@ -195,56 +198,44 @@ async function withWordsOf(
   return { vocabulary, tokens: await corpus.tokens.renumbered(numbers, signal) };
 }
 
+function numTopicsOf({ numTopics, initialModel }: Settings): number {
+  return numTopics ?? initialModel?.topics.alpha.length ?? DEFAULTS.numTopics;
+}
+
 async function sample(
   tokens: Tokens,
-  V: number,
   settings: Settings,
-  given?: Int32Array,
-): Promise<{ sampler: Sampler; beta: number; lossHistory: number[] }> {
-  const { seed, signal, listener, numIterations: iterations = DEFAULTS.iterations } = settings;
+  own: Pick<SamplerSettings, 'V' | 'given' | 'gives'>,
+): Promise<Sampled & { beta: number; lossHistory: number[] }> {
+  const { maxThreadNum, seed, signal, listener } = settings;
   const initial = settings.initialModel?.topics;
-  const {
-    numTopics: K = initial?.alpha.length ?? DEFAULTS.numTopics,
-    beta = initial?.beta ?? DEFAULTS.beta,
-  } = settings;
+  const { numIterations: iterations = DEFAULTS.iterations, beta = initial?.beta ?? DEFAULTS.beta } =
+    settings;
+  const K = numTopicsOf(settings);
   if (initial && K !== initial.alpha.length)
     throw new SplashError(
       `the initial model has ${initial.alpha.length} topics, which cannot change`,
     );
-  const count = tokens.numTokens;
-  if (count === 0) throw noWords('the documents');
-  checkTableSize(V, K);
+  if (tokens.numTokens === 0) throw noWords('the documents');
   const alpha =
     initial && settings.alpha === undefined
       ? initial.alpha
       : new Float64Array(K).fill(settings.alpha ?? DEFAULTS.alpha);
-  const threads =
-    settings.maxThreadNum || defaultPartitions(tokens.engine, count, TOKENS_PER_THREAD);
-  const sampler = await Sampler.create(tokens, {
-    alpha,
-    beta,
-    V,
-    earlier: initial?.byWord,
-    threads,
+  const schedule = {
     sweeps: iterations,
-    warmUp: initial || given?.some((k) => k >= 0) ? 0 : Math.min(WARM_UP, iterations - 1),
-    seed,
-    signal,
-  });
-
-  await sampler.start(given);
-  const allTokens = initial?.totals.reduce((sum, total) => sum + total, count) ?? count;
+    warmUp: initial || own.given?.some((k) => k >= 0) ? 0 : Math.min(WARM_UP, iterations - 1),
+    learnsFrom: settings.optimizeAlpha ? Math.ceil(Math.min(WARM_UP, iterations / 2)) : iterations,
+  };
   const lossHistory: number[] = [];
-  await sampler.sweep();
-  for (let iteration = 1; iteration <= iterations; iteration++) {
-    // A sweep measures the one before it.
-    const learns = settings.optimizeAlpha && iteration >= Math.min(WARM_UP, iterations / 2);
-    const logLikelihood =
-      (await (iteration < iterations ? sampler.sweep(learns) : sampler.measure())) / allTokens;
-    lossHistory.push(-logLikelihood);
-    listener?.({ iteration, iterations, loss: -logLikelihood, logLikelihood, threads });
-  }
-  return { sampler, beta, lossHistory };
+  const sampled = await sampleTopics(
+    tokens,
+    { ...own, ...schedule, alpha, beta, earlier: initial?.byWord, maxThreadNum, seed, signal },
+    (logLikelihood, threads) => {
+      const iteration = lossHistory.push(-logLikelihood);
+      listener?.({ iteration, iterations, loss: -logLikelihood, logLikelihood, threads });
+    },
+  );
+  return { ...sampled, beta, lossHistory };
 }
 
 function withTotals(topics: Omit<Topics, 'totals'>): Topics {

@@ -2,7 +2,7 @@
 import { alphas, beta, betaSum, gathered } from './state.part.as';
 import { heads, inDocument, running, shares } from './state.part.as';
 import { topicBytes, topics, totals, wordCounts, wordTopics } from './state.part.as';
-import { prefixSums, randomBits, setShares, uniform } from './state.part.as';
+import { prefixSums, randomBits, setShares, uniform, wordAt } from './state.part.as';
 
 /**
  * The place at which the mass passes `point`, or −1 if it never does. The mass is laid out lane after
@@ -48,7 +48,7 @@ function placeOf(list: usize, length: i32, k: i32): i32 {
 /** The first place with a count of 0; the list's length if there is none. */
 function freePlace(counts: usize, length: i32): i32 {
   for (let place = 0; place < length; place += 4) {
-    const found = i32x4.bitmask(f32x4.le(v128.load(counts + 4 * place), f32x4.splat(0)));
+    const found = i32x4.bitmask(i32x4.eq(v128.load(counts + 4 * place), i32x4.splat(0)));
     if (found != 0) return min(length, place + ctz(found));
   }
   return length;
@@ -77,8 +77,9 @@ export function sweepLists(words: usize, assignments: usize, drawn: usize, lengt
   let counts: usize = 0;
   let listed = 0;
   for (let i = 0; i < length; i++) {
-    if (<usize>load<u32>(words + 4 * i) != word) {
-      word = <usize>load<u32>(words + 4 * i);
+    const next = inline.always(wordAt(words, i));
+    if (next != word) {
+      word = next;
       const start = <usize>load<u32>(heads + 8 * word);
       listed = load<i32>(heads + 8 * word, 4);
       list = wordTopics + 2 * start;
@@ -100,7 +101,8 @@ export function sweepLists(words: usize, assignments: usize, drawn: usize, lengt
     const bytes = <usize>((4 * listed + 15) & ~15);
     let mass = f32x4.splat(0);
     for (let at: usize = 0; at < bytes; at += 16) {
-      mass = f32x4.add(mass, f32x4.mul(v128.load(counts + at), v128.load(near + at)));
+      const inWord = f32x4.convert_i32x4_s(v128.load(counts + at));
+      mass = f32x4.add(mass, f32x4.mul(inWord, v128.load(near + at)));
       v128.store(partial + at, mass);
     }
     const ends = inline.always(prefixSums(mass));
@@ -134,8 +136,7 @@ function recountInList(counts: usize, place: i32, k: i32, change: i32): f64 {
   const before = load<f32>(shares + 4 * k);
   const share = inline.always(recount(k, change));
   store<f32>(gathered + 4 * place, share);
-  const count = load<f32>(counts + 4 * place) + <f32>change;
-  store<f32>(counts + 4 * place, count > 0 ? count : 0);
+  store<i32>(counts + 4 * place, max(0, load<i32>(counts + 4 * place) + change));
   return <f64>share - <f64>before;
 }
 
@@ -146,7 +147,7 @@ export function echoInList(word: usize, from: i32, to: i32): void {
   const source = placeOf(wordTopics + 2 * start, listed, from);
   const target = placeOf(wordTopics + 2 * start, listed, to);
   const counts = wordCounts + 4 * start;
-  if (source >= listed || target >= listed || load<f32>(counts + 4 * source) == 0) return;
-  store<f32>(counts + 4 * source, load<f32>(counts + 4 * source) - 1);
-  store<f32>(counts + 4 * target, load<f32>(counts + 4 * target) + 1);
+  if (source >= listed || target >= listed || load<i32>(counts + 4 * source) == 0) return;
+  store<i32>(counts + 4 * source, load<i32>(counts + 4 * source) - 1);
+  store<i32>(counts + 4 * target, load<i32>(counts + 4 * target) + 1);
 }

@@ -4,30 +4,26 @@
 // random point has passed. Counts are changed a whole vector at a time, since a processor stalls on a
 // wide load that follows a narrow store.
 import { SPACING, alphas, beta, betaSum } from './state.part.as';
-import { heads, topicBytes, topics, wordCounts } from './state.part.as';
+import { rowBytes, topicBytes, topics, wordAt, wordCounts } from './state.part.as';
 import { IN_DOCUMENT_SLOT, RUNNING_SLOT, SCRATCH_SLOT, SHARES_SLOT } from './state.part.as';
 import { TOTALS_SLOT, prefixSums, randomBits, setShares, sharesOf, uniform } from './state.part.as';
 
 /** Up to this many vectors, a row's running sums stay in registers. Longer rows go by groups of four. */
 const MAX_REGISTER_VECTORS = 8;
 
-/** The arrays of `setArrays` as offsets from `alphas`, which saves reading a global for each. */
+/** The arrays of `setModel` as offsets from `alphas`, which saves reading a global for each. */
 const TOTALS = TOTALS_SLOT * SPACING;
 const IN_DOCUMENT = IN_DOCUMENT_SLOT * SPACING;
 const SHARES = SHARES_SLOT * SPACING;
 const RUNNING = RUNNING_SLOT * SPACING + 16;
-/** For each lane, a vector that has 1 there alone: of integers, and of floats. */
+/** For each lane, a vector that has 1 there alone. */
 const ONE = SCRATCH_SLOT * SPACING;
-const FLOAT_ONE = ONE + 64;
 const SCRATCH = ONE + 256;
 /** Counting down from here, a byte for each number of sums passed: the place of the next. */
 const PLACES = ONE + 512;
 
 export function prepareRows(): void {
-  for (let at = alphas; at < alphas + 64; at += 20) {
-    store<i32>(at, 1, ONE);
-    store<f32>(at, 1, FLOAT_ONE);
-  }
+  for (let at = alphas; at < alphas + 64; at += 20) store<i32>(at, 1, ONE);
   const n = topics <= 4 * MAX_REGISTER_VECTORS ? (topics + 3) >> 2 : (topics + 15) >> 4;
   for (let passed = 0; passed <= 4 * n; passed++)
     store<u8>(alphas + PLACES - passed, passed < 4 * n ? 4 * (passed % n) + passed / n : passed);
@@ -46,20 +42,20 @@ function recount(base: usize, row: usize, k: usize, adds: bool, bSum: v128): voi
   v128.store(own, count, IN_DOCUMENT);
   v128.store(own, total, TOTALS);
   const inWord = v128.load(row + at);
-  const step = v128.load(unit, FLOAT_ONE);
-  // An echo may have taken the token away already. On floats of one sign, the integers' max is theirs.
-  const less = i32x4.max_s(f32x4.sub(inWord, step), i32x4.splat(0));
-  v128.store(row + at, adds ? f32x4.add(inWord, step) : less);
+  // An echo may have taken the token away already.
+  const less = i32x4.max_s(i32x4.sub(inWord, one), i32x4.splat(0));
+  v128.store(row + at, adds ? i32x4.add(inWord, one) : less);
   v128.store(own, inline.always(sharesOf(count, v128.load(own), total, bSum)), SHARES);
 }
 
 /** (n_wk + β)·aₖ for the four topics of vector j. */
 function massAt(base: usize, row: usize, j: usize, b: v128): v128 {
-  return f32x4.mul(f32x4.add(v128.load(row + 16 * j), b), v128.load(base + 16 * j, SHARES));
+  const counts = f32x4.convert_i32x4_s(v128.load(row + 16 * j));
+  return f32x4.mul(f32x4.add(counts, b), v128.load(base + 16 * j, SHARES));
 }
 
 function massOf(base: usize, row: usize, k: usize): f32 {
-  return (load<f32>(row + 4 * k) + beta) * load<f32>(base + 4 * k, SHARES);
+  return (<f32>load<i32>(row + 4 * k) + beta) * load<f32>(base + 4 * k, SHARES);
 }
 
 /** The whole mass of the last draw. */
@@ -145,7 +141,7 @@ function sweepAs(n: i32, words: usize, assignments: usize, drawn: usize, length:
   let previous = -1;
   let previousRow: usize = 0;
   for (let i: usize = 0; i < length; i++) {
-    const word = <usize>load<u32>(words + 4 * i);
+    const word = inline.always(wordAt(words, i));
     const row = wordCounts + word * (n > 0 ? <usize>(16 * n) : topicBytes);
     inline.always(recount(base, row, load<u16>(assignments + 2 * i), false, bSum));
     let k = 0;
@@ -189,9 +185,9 @@ export function sweepRows(words: usize, assignments: usize, drawn: usize, length
 
 /** Moves one more of the word's count from a topic to another, if there is one to move. */
 export function echoInRow(word: usize, from: i32, to: i32): void {
-  const row = wordCounts + <usize>load<u32>(heads + 8 * word) * 4;
-  const count = load<f32>(row + 4 * from);
-  const moved = <f32>i32(count > 0);
-  store<f32>(row + 4 * from, count - moved);
-  store<f32>(row + 4 * to, load<f32>(row + 4 * to) + moved);
+  const row = wordCounts + word * rowBytes;
+  const count = load<i32>(row + 4 * from);
+  const moved = i32(count > 0);
+  store<i32>(row + 4 * from, count - moved);
+  store<i32>(row + 4 * to, load<i32>(row + 4 * to) + moved);
 }

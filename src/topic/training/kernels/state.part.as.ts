@@ -1,14 +1,13 @@
-// AssemblyScript. What the sweeps of a thread share, in the symbols of gibbs-step.ts.
+// AssemblyScript. What the sweeps of a thread share, in the symbols of chain.ts.
 
 /** The arrays for each topic lie at least this many bytes apart: just so many, if there are rows. */
 export const SPACING = 768;
 /** Their order after `alphas`. */
 export const TOTALS_SLOT: usize = 1;
-const GAINS_SLOT: usize = 2;
-export const IN_DOCUMENT_SLOT: usize = 3;
-export const SHARES_SLOT: usize = 4;
-export const SCRATCH_SLOT: usize = 5;
-export const RUNNING_SLOT: usize = 6;
+export const IN_DOCUMENT_SLOT: usize = 2;
+export const SHARES_SLOT: usize = 3;
+export const SCRATCH_SLOT: usize = 4;
+export const RUNNING_SLOT: usize = 5;
 
 export let topics: i32 = 0;
 /** The bytes of an array of 32 bits for each topic, padded to whole groups of 16. */
@@ -23,55 +22,68 @@ export let alphas: usize = 0;
 export let inDocument: usize = 0;
 export let totals: usize = 0;
 export let shares: usize = 0;
-/** For each topic, the number of tokens that it has gained (i32). */
-export let gains: usize = 0;
 /** Scratch as long: a in the order of the current word's list, and running sums. */
 export let gathered: usize = 0;
 export let running: usize = 0;
 
-/** For each word, where its counts (f32) and its list of topics (u16) start, and the list's length. */
-export let heads: usize = 0;
-export let wordTopics: usize = 0;
+/** A block's counts (i32). For lists also their topics (u16), and for each word its list's start and length. */
 export let wordCounts: usize = 0;
+export let wordTopics: usize = 0;
+export let heads: usize = 0;
+export let asRows = false;
+/** The bytes of a row, and those from the start of the counts to the topics and to the heads. */
+export let rowBytes: usize = 0;
+let topicsAfter: usize = 0;
+let headsAfter: usize = 0;
 
-/** The shared table, a row for each word, and unless 0 a bit for each entry that was written to. */
-export let table: usize = 0;
-export let marks: usize = 0;
-export let isDouble = false;
+/** A token's word takes 2 to the power `wordShift` bytes. */
+export let wordShift: usize = 0;
+let wordMask: u32 = 0;
 
-export function setModel(count: i32, b: f32, bSum: f32, seed: f64): void {
+/** `perTopic` has room for seven arrays, of `topicBytes` or `SPACING`. */
+export function setModel(
+  count: i32,
+  rowLength: usize,
+  perTopic: usize,
+  rows: bool,
+  toTopics: usize,
+  toHeads: usize,
+): void {
   topics = count;
   topicBytes = (4 * count + 63) & ~63;
-  beta = b;
-  betaSum = bSum;
-  state = <u64>seed;
-}
-
-/** `perTopic` has room for eight arrays, of `topicBytes` or `SPACING`. */
-export function setArrays(
-  perTopic: usize,
-  h: usize,
-  t: usize,
-  c: usize,
-  shared: usize,
-  bits: usize,
-  double: bool,
-): void {
   const spacing = max<usize>(SPACING, topicBytes);
   alphas = perTopic;
   totals = perTopic + TOTALS_SLOT * spacing;
-  gains = perTopic + GAINS_SLOT * spacing;
   inDocument = perTopic + IN_DOCUMENT_SLOT * spacing;
   shares = perTopic + SHARES_SLOT * spacing;
   gathered = perTopic + SCRATCH_SLOT * spacing;
   // The vector before it stays zero.
   running = perTopic + RUNNING_SLOT * spacing + 16;
-  heads = h;
-  wordTopics = t;
-  wordCounts = c;
-  table = shared;
-  marks = bits;
-  isDouble = double;
+  asRows = rows;
+  rowBytes = 4 * rowLength;
+  topicsAfter = toTopics;
+  headsAfter = toHeads;
+}
+
+export function setCounts(counts: usize): void {
+  wordCounts = counts;
+  wordTopics = counts + topicsAfter;
+  heads = counts + headsAfter;
+}
+
+export function setDraws(b: f32, bSum: f32, seed: f64): void {
+  beta = b;
+  betaSum = bSum;
+  state = <u64>seed;
+}
+
+export function setWords(wide: bool): void {
+  wordShift = wide ? 2 : 1;
+  wordMask = wide ? 0xffffffff : 0xffff;
+}
+
+export function wordAt(words: usize, i: usize): usize {
+  return <usize>(load<u32>(words + (i << wordShift)) & wordMask);
 }
 
 /** The next state of Knuth's 64-bit linear congruential generator. */
@@ -97,7 +109,7 @@ export function sharesOf(counts: v128, alpha: v128, all: v128, bSum: v128): v128
   return f32x4.div(above, f32x4.add(f32x4.convert_i32x4_s(all), bSum));
 }
 
-/** Sets a for a new document, and gives its sum. Its counts leave the gains until it has been resampled. */
+/** Sets a for a new document, and gives its sum. */
 export function setShares(): f64 {
   let sums = f64x2.splat(0);
   for (let at: usize = 0; at < topicBytes; at += 16) {
@@ -108,7 +120,6 @@ export function setShares(): f64 {
       f32x4.splat(betaSum),
     );
     v128.store(shares + at, a);
-    v128.store(gains + at, i32x4.sub(v128.load(gains + at), v128.load(inDocument + at)));
     sums = f64x2.add(
       sums,
       f64x2.add(

@@ -5,6 +5,7 @@ export { toDataset } from './dataset/examples';
 export { defaultPartitions } from './engine/engine';
 export type { Job } from './engine/job';
 export { engineOr } from './engine/thread-engine';
+export { TreeSum } from './engine/tree-sum';
 export { firstIndices, type Partition } from './partition/partition';
 export { areRemote } from './partition/remote';
 export { readerOf } from './partition/reader';

@@ -25,7 +25,7 @@ test.each([1, 2, 3, 4, 5, 6])(
       },
     };
     const program = ship('it', withContext(null, countUp));
-    const inputs = [0, 1].map((index) => ({ program, index, count: 2, ranges: [], commits: [] }));
+    const inputs = [0, 1].map((index) => ({ program, index, count: 2, shares: [], commits: [] }));
     const commits = [];
     await runByJobs(engine, inputs, {}, (more) => commits.push(...more));
     expect([commits, jobs]).toEqual([[2, 6, 10], 8]);

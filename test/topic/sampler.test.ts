@@ -29,14 +29,8 @@ async function samplerOf(documents: number[][], { threads = 1, ...settings }) {
     ...settings,
   });
   const parts = await planned.documents.planStoring()();
-  const ranges = parts.map((rows, partition) => ({ rows, partition, first: 0 }));
-  const thread = new Member({
-    index: 0,
-    count: 1,
-    ranges,
-    partitions: range(threads),
-    commits: [],
-  });
+  const shares = parts.map((rows, index) => ({ index, ranges: [{ rows, first: 0 }] }));
+  const thread = new Member({ index: 0, count: 1, shares, commits: [] });
   const chain = new Chain(planned.chain, thread);
   const rounds = roundsOf(planned.chain, planned.chain.starts.length);
   let number = 0;

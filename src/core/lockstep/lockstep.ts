@@ -23,11 +23,21 @@ export async function runInLockstep<Commit, Result = void>(
   options: LockstepOptions<Commit, Result> = {},
 ): Promise<Commit[]> {
   check('data', data, data instanceof Dataset, 'a Dataset');
-  checkOptions(options, ['threads', 'bytesPerRound', 'cost', 'onCommit', 'onResult', 'signal']);
+  checkOptions(options, [
+    'threads',
+    'shares',
+    'bytesPerRound',
+    'cost',
+    'onCommit',
+    'onResult',
+    'signal',
+  ]);
   const { threads = data.numPartitions, bytesPerRound = 2 ** 24, cost = 100 } = options;
-  const { onCommit, onResult } = options;
+  const { shares, onCommit, onResult } = options;
   const { engine } = data;
-  const most = Math.min(checkInteger('threads', threads, 1, MAX_PARTITIONS), engine.parallelism);
+  checkInteger('threads', threads, 1, MAX_PARTITIONS);
+  if (shares !== undefined) checkInteger('shares', shares, 1, MAX_PARTITIONS);
+  const most = Math.min(threads, shares ?? threads, engine.parallelism);
   checkInteger('bytesPerRound', bytesPerRound, 1);
   checkPositive('cost', cost);
   if (onCommit !== undefined) checkFunction('onCommit', onCommit);
@@ -44,13 +54,21 @@ export async function runInLockstep<Commit, Result = void>(
     1,
   );
   let count = most;
-  const inputs = (): MemberInput[] =>
-    sharesOf(due, count).map((share, index) => {
+  const inputsFor = (atOnce: number): MemberInput[] => {
+    const all = sharesOf(due, shares ?? atOnce).map((share, index) => {
       const ranges = share.ranges.map(({ partition: p, start, end }) => {
-        return { rows: partitions[p], partition: p, start, end, first: firsts[p] };
+        return { rows: partitions[p], start, end, first: firsts[p] };
       });
-      return { program: shipped, index, count, ranges, partitions: share.owned, commits: [] };
+      return { index, ranges };
     });
+    // A thread's shares are then a branch of `TreeSum`, so floats can be added in one order on any machine.
+    const group = 2 ** Math.ceil(Math.log2(all.length / atOnce));
+    count = Math.ceil(all.length / group);
+    return Array.from({ length: count }, (_, index) => {
+      const own = all.slice(index * group, (index + 1) * group);
+      return { program: shipped, index, count, shares: own, commits: [] };
+    });
+  };
   const commits: Commit[] = [];
   const onNote = (steps: unknown): void => {
     for (const step of steps as Commit[]) {
@@ -61,11 +79,11 @@ export async function runInLockstep<Commit, Result = void>(
   };
   const job = { signal, foreign: shipped.foreign, bytes: cost * totalBytes(partitions), onNote };
   const results = engine.cluster
-    ? await runByJobs(engine, inputs(), job, onNote)
+    ? await runByJobs(engine, inputsFor(most), job, onNote)
     : await (engine as ThreadEngine).runTogether(runMember, most, job, (atOnce) => {
-        count = atOnce;
+        const inputs = inputsFor(atOnce);
         const mailboxes = count > 1 ? mailboxesFor(count, bytesPerRound) : null;
-        return inputs().map((input) => ({ ...input, mailboxes }));
+        return inputs.map((input) => ({ ...input, mailboxes }));
       });
   signal?.throwIfAborted();
   for (const result of results) onResult?.(result as Result);

@@ -2,50 +2,58 @@
 import { check } from '../../base/checks';
 import { SplashError, show } from '../../base/errors';
 import type { ArrayType, NumberArray } from '../../linalg/typed-arrays';
+import { copyBytes } from '../../platform/copy';
 import type { Partition } from '../partition/partition';
 import { rowsOf } from '../partition/rows';
 import type { Graph } from '../shipping/graph';
 import { revive } from '../shipping/revive';
 import { Arena } from '../variables/memory';
-import type { LockstepProgram, LockstepThread, RowRange, Summand } from './program';
+import { RowBlocks } from './blocks';
+import type { LockstepProgram, LockstepShare, LockstepThread } from './program';
+import type { RowBlock, RowRange, Summand } from './program';
 
 export interface MemberInput {
   program: Graph<LockstepProgram<unknown, unknown>>;
   index: number;
   count: number;
-  ranges: (RowRange & { rows: Partition })[];
-  partitions: number[];
+  shares: { index: number; ranges: (RowRange & { rows: Partition })[] }[];
   commits: unknown[];
 }
+
+export type Kept = NumberArray | Record<string, number | boolean>;
 
 export class Member implements LockstepThread<unknown> {
   readonly index: number;
   readonly count: number;
   readonly ranges: RowRange[];
-  readonly partitions: number[];
+  readonly shares: LockstepShare[];
   readonly commits: unknown[];
-  /** The arrays that outlast a fault. */
-  readonly kept: NumberArray[] = [];
+  /** What outlasts a fault. */
+  readonly kept: Kept[] = [];
   /** What the program has returned. */
   result: unknown;
-  readonly arena = new Arena();
   private rounds: Iterator<Summand[], unknown, void> | undefined;
+  private blocks: RowBlocks | undefined;
   private hasYielded = false;
 
   constructor(
-    { index, count, ranges, partitions, commits }: Omit<MemberInput, 'program'>,
+    { index, count, shares, commits }: Omit<MemberInput, 'program'>,
     /** What it had kept before a fault. */
-    private saved: NumberArray[] = [],
+    private saved: Kept[] = [],
+    readonly arena = new Arena(),
   ) {
     this.index = index;
     this.count = count;
-    this.ranges = ranges.map((range) => ({ ...range, rows: rowsOf(range.rows, range.first) }));
-    this.partitions = partitions;
+    this.shares = shares.map((share) => ({
+      ...share,
+      ranges: share.ranges.map((range) => ({ ...range, rows: rowsOf(range.rows, range.first) })),
+    }));
+    this.ranges = this.shares.flatMap(({ ranges }) => ranges);
     this.commits = [...commits];
   }
 
-  static async start(input: MemberInput, saved?: NumberArray[]): Promise<Member> {
-    const member = new Member(input, saved);
+  static async start(input: MemberInput, saved?: Kept[], arena?: Arena): Promise<Member> {
+    const member = new Member(input, saved, arena);
     member.rounds = (await revive(input.program))(member);
     if (typeof member.rounds?.next === 'function') return member;
     throw new SplashError('a lockstep program must be a generator: function* (thread) { … }');
@@ -69,12 +77,24 @@ export class Member implements LockstepThread<unknown> {
     this.commits.push(step);
   }
 
-  keep<A extends NumberArray>(array: A): A {
-    check('the array to keep', array, ArrayBuffer.isView(array), 'a typed array');
+  keep<State extends Kept>(state: State): State {
+    const isState = typeof state === 'object' && state !== null && !Array.isArray(state);
+    check(
+      'the state to keep',
+      state,
+      isState,
+      'a typed array, or an object of numbers and booleans',
+    );
     if (this.hasYielded) throw new SplashError('call thread.keep before the first yield');
-    array.set(this.saved[this.kept.length] ?? []);
-    this.kept.push(array);
-    return array;
+    const saved = this.saved[this.kept.length];
+    if (ArrayBuffer.isView(saved)) copyBytes(state as NumberArray, saved);
+    else Object.assign(state, saved);
+    this.kept.push(state);
+    return state;
+  }
+
+  blocksOf({ rows, start, end }: RowRange): RowBlock[] {
+    return (this.blocks ??= new RowBlocks(this.arena)).of(rows as Partition, start, end);
   }
 
   allocate<A>(Type: ArrayType<A>, length: number): A {

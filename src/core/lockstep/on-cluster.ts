@@ -1,16 +1,15 @@
 // On a cluster each round is a job, and a thread waits for the next in its executor's Node process. A lone
 // thread needs no sums, and makes many rounds in one job.
 //
-// A thread may not be found there. If it keeps arrays, it starts again from those, which each job leaves in
+// A thread may not be found there. If it keeps state, it starts again from that, which each job leaves in
 // the cluster's cache. Its task is so a pure function, which Spark can repeat for a cache that was lost.
 // Otherwise all threads start again from the commits, since the others may have ended, and are given the
 // sums of the rounds since the last one.
 import { uniqueId } from '../../base/random';
-import type { NumberArray } from '../../linalg/typed-arrays';
 import type { Engine, Job } from '../engine/engine';
 import type { StateBlock } from '../locals/element-state';
 import { addTo } from './mailboxes';
-import { Member, outOfStep, shapeOf, type MemberInput } from './member';
+import { Member, outOfStep, shapeOf, type Kept, type MemberInput } from './member';
 import type { Summand } from './program';
 
 /** A lone thread's job should take about this long, and has at most so many times the last one's rounds. */
@@ -25,7 +24,7 @@ type Sums = (Summand['values'] | null)[];
 
 /** The cluster keeps any block where it was made, and runs there a task that is given its handle. */
 interface Anchor extends StateBlock {
-  kept: NumberArray[];
+  kept: Kept[];
   result?: unknown;
 }
 
@@ -159,11 +158,15 @@ export async function stepMember(step: Step): Promise<Steps> {
   if (anchor && !outcome.keeps) return { outcome, threads: [] };
   return {
     outcome,
-    threads: [{ index, anchor: anchorOf(member.kept.map((array) => array.slice())) }],
+    threads: [{ index, anchor: anchorOf(member.kept.map(copyOf)) }],
   };
 }
 
-function anchorOf(kept: NumberArray[], result?: unknown): Anchor {
+function copyOf(state: Kept): Kept {
+  return ArrayBuffer.isView(state) ? state.slice() : { ...state };
+}
+
+function anchorOf(kept: Kept[], result?: unknown): Anchor {
   return { locals: null, delayed: null, columns: new Map(), kept, result };
 }
 

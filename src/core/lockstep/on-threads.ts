@@ -1,6 +1,7 @@
 // On one machine a whole program is one task for each thread, and only its commits go to the caller.
 import { nextTurn } from '../../platform/scheduling';
 import { askForCollection } from '../../platform/shared-memory';
+import { Arena } from '../variables/memory';
 import { Mailboxes, type SharedMailboxes } from './mailboxes';
 import { Member, type MemberInput } from './member';
 
@@ -22,7 +23,8 @@ export async function runMember(
 async function runToEnd(
   ...[input, signal, tell]: Parameters<typeof runMember>
 ): Promise<{ result: unknown; bytes: number }> {
-  const member = await Member.start(input);
+  const arena = Arena.take();
+  const member = await Member.start(input, [], arena);
   const mailboxes = input.mailboxes && new Mailboxes(input.mailboxes, member);
   const { commits, index } = member;
   for (let told = 0, due = performance.now() + SLICE_MILLIS; ;) {
@@ -30,7 +32,11 @@ async function runToEnd(
     mailboxes?.exchange(summands);
     if (summands && performance.now() < due) continue;
     if (index === 0 && told < commits.length) await tell?.(commits.slice(told));
-    if (summands === null) return { result: member.result, bytes: member.arena.bytes };
+    if (summands === null) {
+      // What a user's program has committed or returned may lie in the arena.
+      if (!input.program.foreign && arena.bytes <= COLLECTED_BYTES) Arena.giveBack(arena);
+      return { result: member.result, bytes: arena.bytes };
+    }
     await nextTurn();
     signal?.throwIfAborted();
     [told, due] = [commits.length, performance.now() + SLICE_MILLIS];

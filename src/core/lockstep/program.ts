@@ -2,6 +2,7 @@
 import type { PackedRows } from '../../linalg/packed-rows';
 import type { ArrayType, NumberArray } from '../../linalg/typed-arrays';
 import type { JobOptions } from '../engine/engine';
+import type { ArenaBlock } from '../round/thread';
 
 /**
  * Runs once on each thread, whose variables so last from round to round. A `yield` ends a round: it waits
@@ -33,14 +34,34 @@ export interface Summand {
 export interface RowRange {
   /** The whole partition. */
   rows: PackedRows;
-  /** Its number. */
-  partition: number;
   /** The first row to use. */
   start: number;
   /** The row after the last. */
   end: number;
   /** The index of the partition's first row among all rows. */
   first: number;
+}
+
+/**
+ * The rows of a logical thread.
+ * @experimental
+ */
+export interface LockstepShare {
+  /** Its number among all shares, from 0. */
+  index: number;
+  /** Its rows. */
+  ranges: readonly RowRange[];
+}
+
+/**
+ * Up to 1,024 rows that follow one another.
+ * @experimental
+ */
+export interface RowBlock {
+  /** The number of rows. */
+  readonly count: number;
+  /** Has the rows in `order`, numbered from 0, lie in the thread's WebAssembly memory until the next `load`. */
+  load(order: Int32Array): ArenaBlock;
 }
 
 /**
@@ -54,18 +75,20 @@ export interface LockstepThread<Commit> {
   readonly count: number;
   /** Its share of the rows. */
   readonly ranges: readonly RowRange[];
-  /** The numbers of the partitions whose first row is in its share, and of the empty ones among them. */
-  readonly partitions: readonly number[];
+  /** The same rows, divided as the option `shares` asks. */
+  readonly shares: readonly LockstepShare[];
   /** The commits so far. After a fault a program starts again, and must go on from the last of them. */
   readonly commits: readonly Commit[];
   /** Hands the caller a finished step. All threads must commit the same plain data, and not change it. */
   commit(step: Commit): void;
   /**
-   * Has an array outlast a fault, for state that cannot be made again from the commits. Call it before the
-   * first `yield`. A program that keeps arrays starts again with them as they were at its last `yield`, and
-   * must first repeat that `yield`.
+   * Has a typed array, or an object of numbers and booleans, outlast a fault. It is for state that cannot be made
+   * again from the commits. Call it before the first `yield`. A program that keeps state starts again with it as
+   * it was at the last `yield`, and must first repeat that `yield`.
    */
-  keep<A extends NumberArray>(array: A): A;
+  keep<State extends NumberArray | Record<string, number | boolean>>(state: State): State;
+  /** One of its ranges in blocks, for a kernel. The first 16 MiB stay in the kernel's memory between rounds. */
+  blocksOf(range: RowRange): RowBlock[];
   /** A zeroed array in this thread's WebAssembly memory. */
   allocate<A>(Type: ArrayType<A>, length: number): A;
   /** The exports of a kernel that works on that memory, as for `Thread.instantiate`. */
@@ -79,6 +102,11 @@ export interface LockstepThread<Commit> {
 export interface LockstepOptions<Commit, Result = void> extends JobOptions {
   /** The most threads. Default: one for each partition. There are never more than can run at once. */
   threads?: number;
+  /**
+   * The number of logical threads, whose rows do not depend on how many threads there are. Each thread gets a
+   * run of them, whose length is a power of two. Default: one for each thread.
+   */
+  shares?: number;
   /** The most bytes that a thread yields at once. Default 16 MiB. */
   bytesPerRound?: number;
   /** About how many passes over the rows the program takes, which tells whether workers pay. Default 100. */

@@ -6,7 +6,7 @@ import { checkRoomFor } from '../../platform/memory-limit';
 import { typeOf, type ArrayType, type FloatArray } from '../../linalg/typed-arrays';
 import { whenIdle } from '../../platform/scheduling';
 import binary from './kernels/dense.wasm';
-import { LARGE_ARRAY, type ArrayVersion, type Variables } from './stored';
+import { LARGE_ARRAY, NO_VARIABLES, type ArrayVersion, type Variables } from './stored';
 
 export interface Memory {
   /** A zeroed array. */
@@ -41,7 +41,7 @@ interface Resident {
 export class Arena implements Memory {
   // Shared, though one thread uses it: growing such a memory leaves the views on it valid.
   private readonly memory = kernelMemory(1, MAX_PAGES);
-  private readonly instances = new WeakMap<Uint8Array, object>();
+  private instances = new WeakMap<Uint8Array, object>();
   readonly kernel = this.instantiate(binary) as {
     clear(at: number, bytes: number): void;
     addIntegers(a: number, b: number, bytes: number): void;
@@ -65,6 +65,18 @@ export class Arena implements Memory {
     Arena.dropWhenIdle();
     arena.layOut(variables);
     return arena;
+  }
+
+  /** This thread's arena, emptied, for a task beside which others may run. They get another until it is given back. */
+  static take(): Arena {
+    const arena = Arena.open(NO_VARIABLES);
+    Arena.current = undefined;
+    arena.instances = new WeakMap();
+    return arena;
+  }
+
+  static giveBack(arena: Arena): void {
+    Arena.current ??= arena;
   }
 
   /** The most that it has handed out. */

@@ -1,4 +1,5 @@
-// Packs the rows once, and gives what solves any one class against the rest.
+// Packs the rows once, and gives what solves any class against the rest.
+import { keyOfSeed } from '../../base/random';
 import { withContext } from '../../core';
 import type { RunSettings } from '../../model/trainer';
 import { layOut, type Layout } from '../problem/layout';
@@ -7,9 +8,8 @@ import { divisionOf, type Problem } from '../problem/problem';
 import { scalesOf, tailsOf } from '../problem/scales';
 import { fromLayout, shapeOf } from '../problem/weights';
 import { plainCocoa } from './cocoa';
-import { dualProblem } from './dual-problem';
-import type { Goal, Solution } from './duality';
-import { solveInOneBlock, solveInRounds } from './proximal-cocoa';
+import type { Goal } from './duality';
+import { proximalCocoa } from './proximal-cocoa';
 import { packRotated, principalAxes, rotateBack, type Usual } from './rotation';
 
 /** FlinkML's settings. A step size chooses its algorithm, plain CoCoA. */
@@ -25,20 +25,24 @@ const USUAL_SCALES = 5;
 /** The standard deviation of normal values over their median absolute deviation. */
 const DEVIATIONS_PER_MAD = 1.4826;
 
+/** About how many values a thread steps on in a millisecond. */
+const VALUES_PER_MILLI = 100_000;
+
 export function isSmall({ summary }: Problem): boolean {
   return summary.entries <= 100_000;
 }
 
 export async function binarySolver(
   problem: Problem,
+  blocks: number,
   settings: CocoaSettings,
-): Promise<(goal: Goal) => Promise<Solution>> {
+): Promise<(goal: Goal) => Promise<void>> {
   const { stepsize, localIterations, seed, signal } = settings;
-  const { rows } = problem.summary;
+  const { rows, entries } = problem.summary;
   const layout = layOut(problem, 'f64', false);
   const usual = settings.isStandardized ? tameLongTails(problem, layout) : [];
   const shape = shapeOf(layout, 1);
-  const { threads: blocks, partitions: spread } = divisionOf(problem.data, settings);
+  const { partitions: spread } = divisionOf(problem.data, { ...settings, maxThreadNum: blocks });
   // The order of one block's visits would otherwise follow how the data happened to be divided.
   const partitions = blocks === 1 && isSmall(problem) ? 1 : spread;
   const turned = stepsize ? null : await principalAxes(problem, layout, usual, signal);
@@ -52,15 +56,18 @@ export async function binarySolver(
   await data.count({ signal });
 
   const common = { shape, rows, blocks, lambda: problem.penalty.l2, localIterations, seed };
-  // One block reports its progress only at its end, which must not be long in coming.
-  const isAlone = blocks === 1 && !localIterations && (problem.blocks > 1 || isSmall(problem));
-  const proximal = isAlone ? solveInOneBlock : solveInRounds;
-  return async (goal) => {
-    const dual = dualProblem(data, common, goal);
-    const { w, ...rest } = await (turned
-      ? proximal(dual, { ...common, ...turned.scales, tolerance: goal.tolerance }, goal)
-      : plainCocoa(dual, stepsize ?? 1, goal));
-    return { ...rest, w: fromLayout(layout, shape, rotateBack(axes, layout.head, w)) };
+  // Unless the user says how many: as many as each have more work in a round than the round itself costs.
+  const worthwhile = entries / VALUES_PER_MILLI / data.engine.limits.roundMillis;
+  const threads = settings.maxThreadNum || Math.min(blocks, Math.ceil(worthwhile) || 1);
+  return (given) => {
+    const report: Goal['report'] = (positive, objective, solution) => {
+      const w = solution && fromLayout(layout, shape, rotateBack(axes, layout.head, solution.w));
+      given.report(positive, objective, solution && w && { ...solution, w });
+    };
+    const goal = { ...given, report };
+    return turned
+      ? proximalCocoa(data, { ...common, ...turned.scales, key: keyOfSeed(seed), threads }, goal)
+      : plainCocoa(data, { ...common, stepsize: stepsize ?? 1 }, goal);
   };
 }
 

@@ -7,12 +7,30 @@
 //     α′ = clip(α + λn·(1 − y·w·x) / ‖x‖²)       w ← w + (α′ − α)·y·x / λn
 //
 // and the merge keeps stepsize / K of every block's changes. A sample weight is its row's bound on α.
-import { withContext } from '../../core';
-import type { ArenaRow, Processor, SharedVariableSet, Thread } from '../../core';
+import { ParametrizedRDD, isNaNError, withContext } from '../../core';
+import type { ArenaRow, Dataset, ElementFunction, Processor } from '../../core';
+import type { SharedVariableSet, Thread } from '../../core';
 import { addScaled, inner } from '../../linalg/dense';
 import { linearKernels } from '../kernels/linear';
-import type { DualProblem, RowSettings } from './dual-problem';
-import { gapOf, type Goal, type Solution } from './duality';
+import { shuffledRounds } from '../problem/problem';
+import { diverged, type Shape } from '../problem/weights';
+import { gapOf, type Goal } from './duality';
+
+interface RowSettings {
+  shape: Shape;
+  /** The class whose rows have y = 1. */
+  positive: number;
+}
+
+interface CocoaProblem {
+  shape: Shape;
+  rows: number;
+  blocks: number;
+  lambda: number;
+  localIterations: number | undefined;
+  stepsize: number;
+  seed: number;
+}
 
 /** A row's local variables: α as the merge will leave it, the rest of its change, and in which round. */
 const [KEPT, REST, ROUND, LOCALS] = [0, 1, 2, 3];
@@ -47,29 +65,58 @@ export function cocoaStep(
   return { process };
 }
 
-/** FlinkML's algorithm. Its answer is the last w. */
+export function hingeLoss(
+  { shape, positive }: RowSettings,
+  shared: SharedVariableSet,
+  thread: Thread,
+): ElementFunction<ArenaRow, number> {
+  const { margins64, perBlock } = linearKernels(thread, shape, 'f64');
+  const w = shared.array('w').readOnlyView().byteOffset;
+  return (row) => {
+    margins64(w, row.values, row.indices, row.indexCount);
+    return row.weight * Math.max(0, row.label === positive ? 1 - perBlock[0] : 1 + perBlock[0]);
+  };
+}
+
+/** FlinkML's algorithm. A class's answer is its last w. */
 export async function plainCocoa(
-  problem: DualProblem,
-  stepsize: number,
+  data: Dataset<ArenaRow>,
+  settings: CocoaProblem,
   goal: Goal,
-): Promise<Solution> {
-  const { rows, blocks, lambda, localIterations, shape, rowSettings } = problem;
-  const constants = { ...rowSettings, lambdaN: lambda * rows, keep: stepsize / blocks };
-  const conf = problem.newConf().set('draws.per.thread', localIterations ?? 0);
+): Promise<void> {
+  for (const positive of goal.classes) await solveClass(data, settings, positive, goal);
+}
+
+async function solveClass(
+  data: Dataset<ArenaRow>,
+  { shape, rows, blocks, lambda, localIterations, stepsize, seed }: CocoaProblem,
+  positive: number,
+  { tolerance, maxIterations, signal, report }: Goal,
+): Promise<void> {
+  const constants = { shape, positive, lambdaN: lambda * rows, keep: stepsize / blocks };
+  const rdd = new ParametrizedRDD(data)
+    .setLossFactory(withContext(constants, hingeLoss))
+    .setSignal(signal);
+  const conf = shuffledRounds(blocks, seed).set('draws.per.thread', localIterations ?? 0);
   const visitsPerRound = localIterations ? localIterations * Math.min(blocks, rows) : rows;
   const w = new Float64Array(shape.length);
-  for (let round = 1, alphaSum = 0; ; round++) {
-    const merged = await problem.round(withContext({ ...constants, round }, cocoaStep), conf, {
-      w,
+  rdd.updateSharedVariable((shared) => shared.setArray('w', w));
+  for (let round = 1; ; round++) {
+    rdd.setProcessFactory(withContext({ ...constants, round }, cocoaStep));
+    await rdd.run(conf).catch((error: unknown) => {
+      throw isNaNError(error) ? diverged(error) : error;
     });
+    const merged = rdd.getSharedVariable();
     addScaled(w, stepsize, addScaled(merged.array('w').toFloat64Array(), -1, w));
-    alphaSum += merged.get('alphaSum');
+    const penalty = (lambda / 2) * inner(w, w);
+    if (!Number.isFinite(penalty)) throw diverged();
     // A step beyond the number of blocks takes α out of its bounds, and then it proves nothing.
-    const bound = stepsize > blocks ? 0 : alphaSum / rows - (lambda / 2) * inner(w, w);
-    const objective = await problem.objective(w);
-    goal.report(objective);
+    const bound = stepsize > blocks ? 0 : merged.get('alphaSum') / rows - penalty;
+    rdd.updateSharedVariable((shared) => shared.setArray('w', w));
+    const objective = penalty + (await rdd.evaluateLoss()) / rows;
     const gap = gapOf(objective, bound);
-    if (gap <= goal.tolerance || round === goal.maxIterations)
-      return { w, gap, visits: round * visitsPerRound };
+    const isLast = gap <= tolerance || round === maxIterations;
+    report(positive, objective, isLast ? { w, gap, visits: round * visitsPerRound } : null);
+    if (isLast) return;
   }
 }

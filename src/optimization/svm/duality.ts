@@ -9,14 +9,14 @@
 // and at the optimum w = u/λ and D = P. A row's sample weight takes the place of the 1 that bounds α.
 
 export interface Goal {
-  /** The class whose rows have y = 1. */
-  positive: number;
+  /** In turn, the rows of each of these have y = 1. */
+  classes: number[];
   /** The duality gap at which to stop. A negative one is never met. */
   tolerance: number;
   maxIterations: number;
   signal: AbortSignal;
-  /** Takes the objective after each iteration. */
-  report(objective: number): void;
+  /** Takes the objective after each iteration, and with a class's last its solution. */
+  report(positive: number, objective: number, solution: Solution | null): void;
 }
 
 export interface Solution {

@@ -1,122 +1,107 @@
-// The default method: passes of kernels/coordinate-step.as.ts, with proximal-point.ts between them. With several
-// blocks a pass is a round. A class that has one block to itself needs no merge, and so no rounds.
-import { withContext } from '../../core';
-import type { ArenaBlock, Processor, SharedVariableSet, Thread } from '../../core';
-import { coordinatePasses } from './coordinate-passes';
-import type { DualProblem, RowSettings } from './dual-problem';
-import { gapOf, type Goal, type Solution } from './duality';
-import { NO_SUMS, ProximalPoint } from './proximal-point';
-import type { PassStart, PassSums, ProximalSettings } from './proximal-point';
+// The default method, in lockstep: passes of coordinate-passes.ts, with proximal-point.ts between them.
+import { runInLockstep, withContext } from '../../core';
+import type { ArenaRow, Dataset, LockstepThread, Summand } from '../../core';
+import { inner, scale } from '../../linalg/dense';
+import { diverged } from '../problem/weights';
+import { CoordinatePasses, type PassSettings } from './coordinate-passes';
+import type { Goal, Solution } from './duality';
+import { NO_SUMS, ProximalPoint, type PassSums, type ProximalSettings } from './proximal-point';
+
+type Settings = PassSettings & ProximalSettings & Pick<Goal, 'classes' | 'maxIterations'>;
+
+/** The end of a round. The last of a class has its solution. */
+interface Iteration {
+  objective: number;
+  solution: Solution | null;
+}
 
 const SUMS = Object.keys(NO_SUMS) as (keyof PassSums)[];
+/** About how many times a class's rounds go through the rows. */
+const PASSES = 5;
 
-export async function solveInRounds(
-  problem: DualProblem,
-  settings: ProximalSettings,
-  goal: Goal,
-): Promise<Solution> {
-  const { rows, blocks, localIterations, rowSettings } = problem;
+export async function proximalCocoa(
+  data: Dataset<ArenaRow>,
+  given: Omit<Settings, keyof Goal> & { threads: number },
+  { classes, tolerance, maxIterations, signal, report }: Goal,
+): Promise<void> {
+  const { threads, ...settings } = { ...given, classes, tolerance, maxIterations };
+  let solved = 0;
+  await runInLockstep(data, withContext(settings, solveClasses), {
+    shares: settings.blocks,
+    threads,
+    bytesPerRound: 8 * settings.shape.length + 64,
+    cost: PASSES * classes.length,
+    onCommit({ objective, solution }) {
+      report(classes[solved], objective, solution);
+      if (solution) solved++;
+    },
+    signal,
+  });
+}
+
+const START = {
+  /** The rounds that have ended, and how far through a pass they have come. */
+  round: 0,
+  partOfPass: 0,
+  visits: 0,
+  /** Whether the iterations are used up, and this round only measures the answer. */
+  isLast: false,
+};
+
+/** Each of the classes against the rest, one after another. */
+export function* solveClasses(
+  settings: Settings,
+  thread: LockstepThread<Iteration>,
+): Generator<Summand[], void, void> {
+  const { classes, rows, blocks, lambda, localIterations, maxIterations } = settings;
+  const point = new ProximalPoint(settings, thread);
+  const passes = new CoordinatePasses(settings, point, thread);
+  const { w, mean } = point;
   const passesPerRound = localIterations ? (localIterations * blocks) / rows : 1;
-  const conf = problem.newConf();
-  if (passesPerRound < 1) conf.set('data.per.iteration', passesPerRound);
-  else conf.set('draws.per.thread', localIterations ?? 0);
+  const at = thread.keep({ ...START, solved: 0, hasRun: false as boolean });
+  const sums = thread.keep({ ...NO_SUMS });
 
-  const point = new ProximalPoint(settings, (length) => new Float64Array(length));
-  const { w, mean, inverseH } = point;
-  let [sums, visits, partOfPass, isDone] = [{ ...NO_SUMS }, 0, 0, false];
-  for (let round = 1; ; round++) {
-    const { drift, visitsAll } = point;
-    const step = withContext({ ...rowSettings, drift, visitsAll }, oneRound);
-    const merged = await problem.round(step, conf, { w, mean, inverseH });
-    w.set(merged.array('w').toFloat64Array());
-    for (const key of SUMS) sums[key] += merged.get(key);
-    visits += merged.get('visits');
-    if ((partOfPass += passesPerRound) >= 1) {
-      // Random draws do not meet each row once, so their slack says nothing.
-      isDone = point.endPass(sums, localIterations && (await problem.objective(mean)));
-      [sums, partOfPass] = [{ ...NO_SUMS }, partOfPass % 1];
+  /** Says whether the class is solved. */
+  function endRound(measured: number | undefined): boolean {
+    if (at.isLast) {
+      point.state.objective = measured as number;
+      return true;
     }
-    if (!isDone && round === goal.maxIterations)
-      return measured(problem, goal, point.passes > 0 ? mean : w, point.bound, visits);
-    goal.report(point.objective);
-    if (isDone) return { w: mean, gap: point.gap, visits };
-  }
-}
-
-export function oneRound(
-  settings: RowSettings & Pick<PassStart, 'drift' | 'visitsAll'>,
-  shared: SharedVariableSet,
-  thread: Thread,
-): Processor<ArenaBlock> {
-  const pass = {
-    w: shared.array('w').view() as Float64Array,
-    mean: shared.array('mean').readOnlyView() as Float64Array,
-    inverseH: shared.array('inverseH').readOnlyView() as Float64Array,
-    drift: settings.drift,
-    visitsAll: settings.visitsAll,
-  };
-  const { processor, startPass, finishPass } = coordinatePasses(settings, pass, thread);
-  function close(): void {
-    const sums = finishPass();
-    for (const key of SUMS) shared.addUnweighted(key, sums[key]);
-  }
-  startPass();
-  return { ...processor, close };
-}
-
-export async function solveInOneBlock(
-  problem: DualProblem,
-  settings: ProximalSettings,
-  goal: Goal,
-): Promise<Solution> {
-  const draws = Math.min(problem.rows * goal.maxIterations, Number.MAX_SAFE_INTEGER);
-  const conf = problem.newConf().set('draws.per.thread', draws);
-  const step = withContext({ ...problem.rowSettings, ...settings }, allPasses);
-  const result = await problem.round(step, conf, {});
-  const [w, history] = ['w', 'history'].map((key) => result.array(key).toFloat64Array());
-  const [bound, visits, isDone] = ['bound', 'visits', 'isDone'].map((key) => result.get(key));
-  history.subarray(0, isDone ? undefined : -1).forEach((objective) => goal.report(objective));
-  if (!isDone) return measured(problem, goal, w, bound, visits);
-  return { w, gap: gapOf(history[history.length - 1], bound), visits };
-}
-
-export function allPasses(
-  settings: RowSettings & ProximalSettings,
-  shared: SharedVariableSet,
-  thread: Thread,
-): Processor<ArenaBlock> {
-  const point = new ProximalPoint(settings, (length) => thread.allocate(length, 'f64'));
-  const { processor, startPass, finishPass } = coordinatePasses(settings, point, thread);
-  const history: number[] = [];
-  function endPass(): boolean {
-    const sums = finishPass();
-    const isDone = point.endPass(sums);
-    history.push(point.objective);
-    shared.add('visits', sums.visits);
-    shared.add('isDone', Number(isDone));
-    if (!isDone) startPass();
+    if (blocks > 1) scale(w, 1 / blocks);
+    SUMS.forEach((key, k) => (sums[key] += passes.sums[k]));
+    at.visits += passes.sums[0];
+    let isDone = false;
+    if ((at.partOfPass += passesPerRound) >= 1) {
+      isDone = point.endPass(sums, measured);
+      Object.assign(sums, NO_SUMS);
+      at.partOfPass %= 1;
+    }
+    at.isLast = ++at.round === maxIterations && !isDone;
+    if (at.isLast && point.state.passes === 0) mean.set(w);
     return isDone;
   }
-  function close(): void {
-    shared.add('bound', point.bound);
-    for (const [key, values] of Object.entries({ w: point.mean, history })) {
-      shared.declareArray(key, values.length);
-      shared.array(key).view().set(values);
-    }
-  }
-  startPass();
-  return { ...processor, endPass, close };
-}
 
-/** The end of the last iteration that is allowed. */
-async function measured(
-  problem: DualProblem,
-  goal: Goal,
-  w: Float64Array,
-  bound: number,
-  visits: number,
-): Promise<Solution> {
-  const objective = await problem.objective(w);
-  goal.report(objective);
-  return { w, gap: gapOf(objective, bound), visits };
+  while (at.solved < classes.length) {
+    // With `localIterations`, a pass does not meet each row once, so its slack says nothing.
+    const measures =
+      at.isLast || (localIterations !== undefined && at.partOfPass + passesPerRound >= 1);
+    if (!at.hasRun) {
+      if (at.round === 0) [point, passes].forEach((part) => part.start());
+      passes.run({ positive: classes[at.solved], round: at.round, steps: !at.isLast, measures });
+    }
+    at.hasRun = true;
+    yield [{ values: w }, { values: passes.sums }];
+    at.hasRun = false;
+
+    const loss = passes.sums[SUMS.length] / rows;
+    const isSolved = endRound(measures ? (lambda / 2) * inner(mean, mean) + loss : undefined);
+    const { objective } = point.state;
+    if (Number.isNaN(objective) || (isSolved && objective === Infinity)) throw diverged();
+    if (!isSolved && at.isLast) continue;
+    const solution = isSolved ? { w: mean.slice(), gap: point.gap, visits: at.visits } : null;
+    thread.commit({ objective, solution });
+    if (!isSolved) continue;
+    Object.assign(at, START, { solved: at.solved + 1 });
+    Object.assign(sums, NO_SUMS);
+  }
 }

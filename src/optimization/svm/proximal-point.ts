@@ -12,7 +12,10 @@
 // as the primal weight is in PDLP, Applegate et al.'s solver of linear programs.
 //
 // The answer is a running mean of the passes' w, whose objective falls far more steadily.
+import type { LockstepThread } from '../../core';
+import { copyBytes } from '../../platform/copy';
 import { dualObjective, gapOf } from './duality';
+import { svmKernels, type SvmKernels } from './kernels/coordinate-step';
 
 export interface ProximalSettings {
   rows: number;
@@ -24,26 +27,15 @@ export interface ProximalSettings {
   s: Float64Array;
 }
 
-/** What a pass starts from. It changes `w`. */
-export interface PassStart {
-  w: Float64Array;
-  mean: Float64Array;
-  inverseH: Float64Array;
-  /** How far a typical margin has moved, summed over the passes. */
-  drift: number;
-  /** Whether to visit the rows outside the active set too. */
-  visitsAll: boolean;
-}
-
 /** Sums over the rows that a pass visited. */
-export interface PassSums {
+export type PassSums = {
   visits: number;
   /** Of max(0, z) − α·z, with z = 1 − y·mean·x. It is 0 for a row that was rightly shrunk. */
   slack: number;
   /** Of α′ − α, and of (α′ − α)²·x·H⁻¹x. */
   alpha: number;
   squaredSteps: number;
-}
+};
 
 export const NO_SUMS: Readonly<PassSums> = { visits: 0, slack: 0, alpha: 0, squaredSteps: 0 };
 
@@ -54,42 +46,67 @@ const PRIMAL_WEIGHT = 0.4;
 /** κ changes by at most this factor, and after so many passes by ever less, or it would go in circles. */
 const [MAX_CHANGE, UNDAMPED_PASSES] = [4, 6];
 
-export class ProximalPoint implements PassStart {
+const START = {
+  kappa: 0,
+  /** How far a typical margin has moved, summed over the passes. */
+  drift: 0,
+  /** Whether to visit the rows outside the active set too. */
+  visitsAll: true,
+  /** The number of passes that have ended. */
+  passes: 0,
+  /** P(mean), or until that is confirmed an estimate from the active set. */
+  objective: 1,
+  /** The highest D so far. */
+  bound: 0,
+  meanAlpha: 0,
+  /** P(mean) less the rows' slack: (λ/2)‖mean‖² + mean α − u·mean. */
+  withoutSlack: 0,
+};
+
+export class ProximalPoint {
+  /** What a pass starts from. The pass's result then replaces `w`. */
   readonly w: Float64Array;
   readonly mean: Float64Array;
   readonly inverseH: Float64Array;
-  drift = 0;
-  visitsAll = true;
-  /** The number of passes that have ended. */
-  passes = 0;
-  /** P(mean), or until that is confirmed an estimate from the active set. */
-  objective = 1;
-  /** The highest D so far. */
-  bound = 0;
-  private readonly c: Float64Array;
-  private readonly u: Float64Array;
-  private kappa: number;
-  private meanAlpha = 0;
-  /** P(mean) less the rows' slack: (λ/2)‖mean‖² + mean α − u·mean. */
-  private withoutSlack = 0;
+  readonly state: typeof START;
+  /** Those three and c, end to end. */
+  private readonly vectors: Float64Array;
+  private readonly sums: Float64Array;
+  private readonly kernels: SvmKernels;
+  private readonly firstKappa: number;
 
   constructor(
     private readonly settings: ProximalSettings,
-    allocate: (length: number) => Float64Array,
+    thread: LockstepThread<unknown>,
   ) {
-    const { rows, blocks, squares, s } = settings;
-    const zeros = (): Float64Array => allocate(s.length);
-    [this.w, this.mean, this.inverseH] = [zeros(), zeros(), zeros()];
-    [this.c, this.u] = [zeros(), zeros()];
+    const { rows, blocks, lambda, squares, s } = settings;
+    const length = s.length + (s.length % 2);
+    const all = thread.allocate(Float64Array, 6 * length);
+    [this.w, this.mean, this.inverseH] = [0, 1, 2].map((i) =>
+      all.subarray(i * length, i * length + s.length),
+    );
+    copyBytes(all, s, 8 * 4 * length);
+    copyBytes(all, squares, 8 * 5 * length);
+    this.vectors = thread.keep(all.subarray(0, 4 * length));
+    this.state = thread.keep({ ...START });
+    this.sums = thread.allocate(Float64Array, 3);
+    this.kernels = svmKernels(thread);
+    this.kernels.setCentre(all.byteOffset, length, lambda);
     // At first a row with z = 1 takes its α the whole way; less far, where columns outnumber rows.
     let squaredNorm = 0;
     for (let j = 0; j < s.length; j++) squaredNorm += s[j] > 0 ? squares[j] / s[j] : 0;
-    this.kappa = (blocks * squaredNorm) / (rows + s.length);
-    this.moveCentre();
+    this.firstKappa = (blocks * squaredNorm) / (rows + s.length);
   }
 
   get gap(): number {
-    return gapOf(this.objective, this.bound);
+    return gapOf(this.state.objective, this.state.bound);
+  }
+
+  /** From α = 0. */
+  start(): void {
+    this.vectors.fill(0);
+    Object.assign(this.state, START);
+    this.moveCentre(this.firstKappa);
   }
 
   /**
@@ -97,42 +114,31 @@ export class ProximalPoint implements PassStart {
    * P(mean), if the caller has measured it. Otherwise it takes a pass over all rows to be sure.
    */
   endPass(sums: PassSums, objective?: number): boolean {
+    const { state } = this;
     const { rows, tolerance } = this.settings;
-    this.objective = objective ?? this.withoutSlack + sums.slack / rows;
+    state.objective = objective ?? state.withoutSlack + sums.slack / rows;
     const seemsDone = this.gap <= tolerance;
-    if (seemsDone && (this.visitsAll || objective !== undefined)) return true;
-    this.visitsAll = seemsDone;
-    this.passes++;
-    this.meanAlpha += sums.alpha / rows;
-    const slack = 1 - this.withoutSlack / this.objective;
+    if (seemsDone && (state.visitsAll || objective !== undefined)) return true;
+    state.visitsAll = seemsDone;
+    state.passes++;
+    state.meanAlpha += sums.alpha / rows;
+    const slack = 1 - state.withoutSlack / state.objective;
     const factor = this.balance(sums, slack, this.updateMean());
-    this.kappa *= factor ** Math.min(1, UNDAMPED_PASSES / this.passes);
-    this.moveCentre();
+    this.moveCentre(state.kappa * factor ** Math.min(1, UNDAMPED_PASSES / state.passes));
     return false;
   }
 
   /** Takes in the pass's w, and gives its squared move, κ·Σ s·(w − c)². */
   private updateMean(): number {
-    const { w, c, u, mean, kappa } = this;
-    const { lambda, tolerance, s } = this.settings;
-    const rate = (MEAN_POWER + 1) / (MEAN_POWER + this.passes);
+    const { state } = this;
+    const { lambda, tolerance } = this.settings;
+    const rate = (MEAN_POWER + 1) / (MEAN_POWER + state.passes);
     // On separable rows P is so small that the least shortfall of a margin would keep the gap open.
     const stretch = 1 + Math.min(tolerance, 0.1) / 8;
-    let squaredMove = 0;
-    let uSquared = 0;
-    let meanTerms = 0;
-    for (let j = 0; j < w.length; j++) {
-      const wj = w[j];
-      const move = wj - c[j];
-      const pull = kappa * s[j] * move;
-      const uj = (u[j] = lambda * wj + pull);
-      const meanj = (mean[j] += rate * (stretch * wj - mean[j]));
-      squaredMove += pull * move;
-      uSquared += uj * uj;
-      meanTerms += ((lambda / 2) * meanj - uj) * meanj;
-    }
-    this.withoutSlack = this.meanAlpha + meanTerms;
-    this.bound = Math.max(this.bound, dualObjective(this.meanAlpha, uSquared / lambda));
+    this.kernels.updateMean(state.kappa, rate, stretch, this.sums.byteOffset);
+    const [squaredMove, uSquared, meanTerms] = this.sums;
+    state.withoutSlack = state.meanAlpha + meanTerms;
+    state.bound = Math.max(state.bound, dualObjective(state.meanAlpha, uSquared / lambda));
     return squaredMove;
   }
 
@@ -146,20 +152,8 @@ export class ProximalPoint implements PassStart {
     return factor >= 0 ? Math.min(MAX_CHANGE, Math.max(1 / MAX_CHANGE, factor)) : 1;
   }
 
-  /** c ← w, and w becomes the new problem's for the same α. */
-  private moveCentre(): void {
-    const { w, c, u, inverseH, kappa } = this;
-    const { lambda, squares, s } = this.settings;
-    let moved = 0;
-    for (let j = 0; j < w.length; j++) {
-      const wj = w[j];
-      const move = wj - c[j];
-      const stiffness = kappa * s[j];
-      const inverse = (inverseH[j] = 1 / (lambda + stiffness));
-      moved += squares[j] * move * move;
-      c[j] = wj;
-      w[j] = (u[j] + stiffness * wj) * inverse;
-    }
-    this.drift += Math.sqrt(moved);
+  private moveCentre(kappa: number): void {
+    this.state.drift += Math.sqrt(this.kernels.moveCentre(this.state.kappa, kappa));
+    this.state.kappa = kappa;
   }
 }

@@ -3,6 +3,7 @@ import type { Training } from '../../model/model';
 import { weightsArray } from '../model/coefficients';
 import { samplingNoise, type Problem } from '../problem/problem';
 import { binarySolver, isSmall, type CocoaSettings } from './binary-solver';
+import type { Goal } from './duality';
 import { sideBySide } from './side-by-side';
 
 export interface SvmSettings extends CocoaSettings {
@@ -14,6 +15,9 @@ const MAX_PASSES = 2000;
 const MAX_ROUNDS = 50_000;
 /** On much data, the gap's last digits would take most of the time and change no held-out prediction. */
 const LARGE_DATA_TOLERANCE = { min: 0.01, max: 0.25 };
+
+/** The classes that one job solves have at most about this many weights, which it holds until its end. */
+const WEIGHTS_PER_JOB = 2 ** 20;
 
 interface Outcome {
   history: number[];
@@ -31,7 +35,7 @@ export async function solveSvm(
   // Classes run side by side, and on little data the merges would cost more than the rows.
   const needsNoMerge = !stepsize && (classes > 1 || isSmall(problem));
   const blocks = settings.maxThreadNum || (needsNoMerge ? 1 : data.numPartitions);
-  const solve = await binarySolver(problem, { ...settings, maxThreadNum: blocks });
+  const solve = await binarySolver(problem, blocks, settings);
 
   const {
     tolerance = stepsize || isSmall(problem)
@@ -44,25 +48,37 @@ export async function solveSvm(
 
   const size = summary.numFeatures + (intercept ? 1 : 0);
   const weights = weightsArray(classes * size);
-  const outcomes: Outcome[] = [];
+  const outcomes = Array.from({ length: classes }, (): Outcome => ({
+    history: [],
+    gap: 1,
+    visits: 0,
+  }));
   const progress = { iteration: 0, iterations: classes * maxIterations, threads: blocks };
-  const atOnce = blocks === 1 ? 2 * data.engine.parallelism : 1;
-  await sideBySide(classes, atOnce, signal, async (k, stop) => {
-    const history: number[] = [];
-    const { w, gap, visits } = await solve({
-      positive: classes === 1 ? 1 : k,
+  const report: Goal['report'] = (positive, loss, solution) => {
+    const k = classes === 1 ? 0 : positive;
+    outcomes[k].history.push(loss);
+    progress.iteration++;
+    listener?.({ ...progress, loss });
+    if (solution === null) return;
+    const { w, ...rest } = solution;
+    weights.set(w, k * size);
+    Object.assign(outcomes[k], rest);
+  };
+  const atOnce = blocks === 1 ? data.engine.parallelism : 1;
+  const jobs = Math.min(
+    classes,
+    atOnce * Math.ceil((weights.length + 1) / WEIGHTS_PER_JOB / atOnce),
+  );
+  const positives = classes === 1 ? [1] : [...outcomes.keys()];
+  await sideBySide(jobs, atOnce, signal, (job, stop) =>
+    solve({
+      classes: positives.filter((_, k) => k % jobs === job),
       tolerance: runsAll ? -1 : tolerance,
       maxIterations,
       signal: stop,
-      report(loss) {
-        history.push(loss);
-        progress.iteration++;
-        listener?.({ ...progress, loss });
-      },
-    });
-    weights.set(w, k * size);
-    outcomes[k] = { history, gap, visits };
-  });
+      report,
+    }),
+  );
   signal?.throwIfAborted();
 
   const record = recordOf(outcomes, summary.rows);

@@ -46,12 +46,12 @@ export function* gibbsChain(
   thread: LockstepThread<number>,
 ): Generator<Summand[], ChainEnd, void> {
   const chain = new Chain(settings, thread);
-  const worked = thread.keep(new Float64Array(1));
+  const worked = thread.keep({ rounds: 0 });
   let number = 0;
   for (const round of roundsOf(settings, settings.starts.length)) {
-    if (++number < worked[0]) continue;
-    if (number > worked[0]) chain.work(round, subKey(settings.key, -number));
-    worked[0] = number;
+    if (++number < worked.rounds) continue;
+    if (number > worked.rounds) chain.work(round, subKey(settings.key, -number));
+    worked.rounds = number;
     yield chain.summands(round);
     const logLikelihood = chain.merge(round);
     if (round.isLast && round.pass > 1) thread.commit(logLikelihood);
@@ -83,11 +83,10 @@ export class Chain {
     const { K, starts, asRows, threads } = settings;
     const { length, words, heads } = partsOf(settings);
     this.sweeper = new Sweeper(settings, thread);
-    const rowsOf = new Map(thread.ranges.map(({ partition, rows }) => [partition, rows]));
-    this.shares = thread.partitions.map((p) => new Share(rowsOf.get(p), settings, settings));
+    this.shares = thread.shares.map(({ ranges }) => new Share(ranges[0]?.rows, settings, settings));
     for (const { topics } of this.shares) thread.keep(topics);
     this.isOwner = threads === starts.length;
-    this.held = (this.isOwner ? thread.partitions : [0]).map((block) => {
+    this.held = (this.isOwner ? thread.shares : [{ index: 0 }]).map(({ index: block }) => {
       const counts = thread.allocate(Int32Array, length);
       for (let word = 0; !asRows && word + 1 < starts[block].length; word++)
         counts[heads + 2 * word] = starts[block][word];
@@ -110,7 +109,7 @@ export class Chain {
     if (isFirst) sums.fill(0);
     gains.fill(0);
     sweeper.alpha.set(this.alpha);
-    this.thread.partitions.forEach((index, s) => {
+    this.thread.shares.forEach(({ index }, s) => {
       const block = (index + turn) % starts.length;
       const counts = this.held[(s + turn) % this.held.length];
       if (isFirst && pass > 0) {
@@ -168,10 +167,10 @@ export class Chain {
   end(): ChainEnd {
     const { settings, thread, shares } = this;
     const { K, gives } = settings;
-    const blocks = thread.partitions.filter((index) => index < settings.starts.length);
+    const blocks = thread.shares.filter(({ index }) => index < settings.starts.length);
     return {
       alpha: this.alpha,
-      byWord: blocks.map((block, s) => this.sweeper.read(this.held[s], block)),
+      byWord: blocks.map(({ index }, s) => this.sweeper.read(this.held[s], index)),
       byDocument:
         gives === 'counts'
           ? shares.map((own) => countRuns(own.documentOffsets, own.topics, K))

@@ -59,6 +59,7 @@ export async function sampleTopics(
   const worthwhile = maxThreadNum || Math.floor(roundMillis / tokens.engine.limits.roundMillis);
   const ends: ChainEnd[] = [];
   await runInLockstep(documents, withContext(chain, gibbsChain), {
+    shares: threads,
     threads: Math.max(1, Math.min(threads, worthwhile)),
     bytesPerRound: 4 * (handed + K + 2) + 8 * threads * sumsPerThread(chain),
     cost: 3 * sweeps,

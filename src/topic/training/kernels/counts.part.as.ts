@@ -30,7 +30,7 @@ export function absorb(words: usize, changes: usize): void {
     let listed: usize = 0;
     for (let at: usize = 0; at < bytes; at += 64) {
       let filled = inline.always(positives(changes + at));
-      if (bytes - at < 64) filled &= (1 << (<i32>(bytes - at) >> 2)) - 1;
+      if (bytes - at < 64) filled &= (1 << i32((bytes - at) >> 2)) - 1;
       for (; filled != 0; filled &= filled - 1, listed++) {
         const place = at + 4 * <usize>ctz(filled);
         store<u16>(list + 2 * listed, place >> 2);

@@ -36,7 +36,8 @@ export function setRound(own: usize, beta: f32, betaSum: f32, seed: f64, rows: u
 export function countFirst(words: usize, assignments: usize, offsets: usize, count: i32): void {
   const first = load<u32>(offsets);
   for (let own = offsets + 4 * block; count > 0; count--, own += 4 * blocks) {
-    for (let i = <usize>(load<u32>(own) - first); i < <usize>(load<u32>(own, 4) - first); i++) {
+    const end: usize = load<u32>(own, 4) - first;
+    for (let i: usize = load<u32>(own) - first; i < end; i++) {
       const k = load<u16>(assignments + 2 * i);
       addTo(changes + wordAt(words, i) * rowBytes, k, 1);
       addTo(totals, k, 1);
@@ -78,7 +79,8 @@ export function sweep(
     for (let at: usize = 0; at < topicBytes; at += 16) v128.store(inDocument + at, i32x4.splat(0));
     if (measures) measureTopics(all, length, slopes);
     else countTopics(all, length);
-    if (draws && own > 0) resample(words + (start << wordShift), assignments + 2 * start, own, echoes);
+    if (draws && own > 0)
+      resample(words + (start << wordShift), assignments + 2 * start, own, echoes);
   }
   return product;
 }

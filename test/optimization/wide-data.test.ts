@@ -3,7 +3,8 @@ import { Dataset, LinearRegression, LogisticRegression, ThreadEngine, Vectors } 
 import { expect, test } from 'vitest';
 import { logistic } from '../../src/loss/logistic';
 import { softmax } from '../../src/loss/softmax';
-import { IMPLICIT_STEPS } from '../../src/optimization/sdca/implicit-steps';
+import { Arena } from '../../src/core/variables/memory';
+import { dualKernels } from '../../src/optimization/sdca/kernels/dual-step';
 import { scalesOf, tailsOf } from '../../src/optimization/problem/scales';
 import { readRows } from '../../src/supervised/training/rows';
 import { LOSSES, dot, generator, range, sum } from '../support/generated';
@@ -39,11 +40,23 @@ test('an implicit step lands where its residual is the gradient', () => {
     minLength: 1,
     maxLength: 30,
   });
-  const holds = (given: number[], label: number, logQ: number) => {
+  const arena = new Arena();
+  const thread = {
+    allocate: (length) => arena.allocate(Float32Array, length),
+    instantiate: (binary) => arena.instantiate(binary),
+  };
+  const holds = (drawn: number[], label: number, logQ: number) => {
+    const given = drawn.map(Math.fround);
     const [loss, blocks, q] = [given.length > 1 ? softmax : logistic, given.length, 10 ** logQ];
     const own = label % Math.max(2, blocks);
-    const r = Float64Array.from(given);
-    const value = IMPLICIT_STEPS.get(loss)!(r, blocks, own, q);
+    const { implicitStep, lossAt } = dualKernels(thread, { blocks, head: 0, stride: 0 }, loss);
+    const z = thread.allocate(32);
+    z.set(given);
+    const exact = loss.at(Float64Array.from(given), blocks, own);
+    expect(Math.abs(lossAt(z.byteOffset, own) - exact)).toBeLessThan(1e-5 * exact + 1e-12);
+    z.set(given);
+    const value = implicitStep(z.byteOffset, own, q);
+    const r = Float64Array.from(z.subarray(0, blocks));
     const there = r.map((residual, k) => given[k] - q * residual);
     const move = q * Math.max(...r.map(Math.abs));
     expect(Math.abs(loss.at(there, blocks, own) - value)).toBeLessThan(

@@ -2,7 +2,7 @@
 import { SplashError } from '../../base/errors';
 import { MAX_NEWTON_FEATURES, fewFeatures, newtonLimit } from '../batch/batch-plan';
 import { weightsIn, type Problem } from '../problem/problem';
-import { IMPLICIT_STEPS } from '../sdca/implicit-steps';
+import { SDCA_LOSSES } from '../sdca/kernels/dual-step';
 
 export const SOLVER_SETTINGS = ['auto', 'newton', 'l-bfgs', 'sdca', 'sgd'] as const;
 export type SolverName = Exclude<(typeof SOLVER_SETTINGS)[number], 'auto'>;
@@ -76,7 +76,7 @@ function obstacleTo(
   // An outlier's one huge gradient would freeze AdaGrad's step for that feature, wherever its weight then is.
   if (solver === 'sgd')
     return outlying && loss.curvature ? `cannot fit the extreme outliers of ${outlying}` : null;
-  if (!IMPLICIT_STEPS.has(loss)) return 'takes only logistic and linear regression';
+  if (!SDCA_LOSSES.includes(loss)) return 'takes only logistic and linear regression';
   if (penalty.l2 === 0) return 'needs a penalty above 0';
   return hasInitialModel ? 'cannot start from an initial model' : null;
 }

@@ -1,6 +1,6 @@
 // AssemblyScript. The inner loops of the solvers that step after each row, as row.part.as.ts lays it out.
 import { blocks, headBytes, perBlock, strideBytes } from './row.part.as';
-import { addRow, headDot, margins, plusProduct, total } from './row.part.as';
+import { addRow, headDot, margins, plusProduct, squaredNorm, total } from './row.part.as';
 
 export { setShape } from './row.part.as';
 
@@ -22,18 +22,6 @@ export function addRow64(w: usize, x: usize, indices: usize, count: usize): void
 
 export function indexAt(indices: usize, i: usize): i32 {
   return load<i32>(indices + 4 * i);
-}
-
-function squaredNorm<T>(x: usize, count: usize): T {
-  let sum = headDot<T>(x, x);
-  for (let at = x + headBytes, end = at + count * sizeof<T>(); at < end; at += sizeof<T>()) {
-    sum += load<T>(at) * load<T>(at);
-  }
-  return sum;
-}
-
-export function squaredNorm32(x: usize, count: usize): f32 {
-  return squaredNorm<f32>(x, count);
 }
 
 export function squaredNorm64(x: usize, count: usize): f64 {

@@ -15,7 +15,6 @@ export interface LinearKernels {
   addRow32: RowKernel;
   addRow64: RowKernel;
   indexAt(indices: At, i: number): number;
-  squaredNorm32(x: At, count: number): number;
   squaredNorm64(x: At, count: number): number;
   adapt(G: At, gain: number, x: At, indices: At, count: number, direction: At): number;
   shrinkTail(w: At, G: At, l2: At, rate: number, indices: At, count: number): void;

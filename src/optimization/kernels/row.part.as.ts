@@ -39,6 +39,14 @@ export function headDot<T>(w: usize, x: usize): T {
   return total<T>(v128.add<T>(even, odd));
 }
 
+export function squaredNorm<T>(x: usize, count: usize): T {
+  let sum = headDot<T>(x, x);
+  for (let at = x + headBytes, end = at + count * sizeof<T>(); at < end; at += sizeof<T>()) {
+    sum += load<T>(at) * load<T>(at);
+  }
+  return sum;
+}
+
 /** Four blocks at once, so that each value of the row is loaded once for all four. */
 function fourHeadDots<T>(w: usize, x: usize, out: usize): void {
   const step = headBytes;

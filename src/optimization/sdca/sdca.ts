@@ -8,9 +8,8 @@
 // There is no step size. A sample weight multiplies its row's residual.
 import type { ArenaRow, Processor, SharedVariableSet, Thread } from '../../core';
 import type { Loss } from '../../loss/loss';
-import { linearKernels } from '../kernels/linear';
 import type { Shape } from '../problem/weights';
-import { IMPLICIT_STEPS, type ImplicitStep } from './implicit-steps';
+import { dualKernels } from './kernels/dual-step';
 
 export interface SdcaSettings {
   loss: Loss;
@@ -27,49 +26,24 @@ export function sdcaStep(
   shared: SharedVariableSet,
   thread: Thread,
 ): Processor<ArenaRow> {
-  const { margins32, addRow32, squaredNorm32, perBlock } = linearKernels(thread, shape, 'f32');
-  const { blocks } = shape;
-  const { at: lossAt } = loss;
-  const implicitAt = IMPLICIT_STEPS.get(loss) as ImplicitStep;
-  const weights = shared.array('v').view();
-  const v = weights.byteOffset;
-  shift.places.forEach((place, i) => (weights[place] += shift.amounts[i]));
-  // A row's β, and then its ℓ*(r).
-  const locals = thread.localArray('dual', blocks + 1, 'f32');
-  const [r, without] = [0, 1].map(() => new Float64Array(blocks));
-  const sums = { loss: -0, conjugate: -0, norm: -0 };
+  const { setPass, step } = dualKernels(thread, shape, loss);
+  const v = shared.array('v').view();
+  shift.places.forEach((place, i) => (v[place] += shift.amounts[i]));
+  const [scratch, sums] = [
+    thread.allocate(2 * (shape.blocks + 4), 'f32'),
+    thread.allocate(3, 'f64'),
+  ];
+  setPass(v.byteOffset, thread.count, lambdaN, scratch.byteOffset, sums.byteOffset);
+  const locals = thread.localArray('dual', shape.blocks + 1, 'f32');
 
-  function process(row: ArenaRow, m: number): void {
-    const weight = holdsOut ? row.weight : Math.abs(row.weight);
-    if (!(weight > 0)) return;
-    const { values: beta, start: at } = locals;
-    const { label, values: z, indices, indexCount } = row;
-    margins32(v, z, indices, indexCount);
-    const q = m * squaredNorm32(z, indexCount) || Number.EPSILON;
-    let product = 0;
-    for (let k = 0; k < blocks; k++) {
-      product += beta[at + k] * (r[k] = perBlock[k]);
-      without[k] = r[k] - q * beta[at + k];
-    }
-    sums.loss += weight * lossAt(r, blocks, label);
-    sums.conjugate += weight * beta[at + blocks];
-    sums.norm += product;
-
-    for (let k = 0; k < blocks; k++) r[k] = without[k];
-    const rate = weight / lambdaN;
-    let conjugate = -implicitAt(r, blocks, label, q * rate);
-    for (let k = 0; k < blocks; k++) {
-      conjugate += r[k] * (without[k] - q * rate * r[k]);
-      const change = -rate * r[k] - beta[at + k];
-      beta[at + k] += change;
-      perBlock[k] = m * change;
-    }
-    beta[at + blocks] = conjugate;
-    addRow32(v, z, indices, indexCount);
+  function process({ values, indices, indexCount, label, weight }: ArenaRow): void {
+    const taken = holdsOut ? weight : Math.abs(weight);
+    if (taken > 0)
+      step(values, indices, indexCount, label, taken, locals.values.byteOffset + 4 * locals.start);
   }
 
   function close(): void {
-    for (const [key, sum] of Object.entries(sums)) shared.addUnweighted(key, sum);
+    ['loss', 'conjugate', 'norm'].forEach((key, k) => shared.addUnweighted(key, sums[k]));
   }
   return { process, close };
 }

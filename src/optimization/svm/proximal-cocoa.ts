@@ -16,8 +16,8 @@ interface Iteration {
 }
 
 const SUMS = Object.keys(NO_SUMS) as (keyof PassSums)[];
-/** About how many times a class's rounds go through the rows. */
-const PASSES = 5;
+/** A class's few passes in the kernel take about this part of the time of a plain pass in JavaScript. */
+const COST = 0.5;
 
 export async function proximalCocoa(
   data: Dataset<ArenaRow>,
@@ -30,7 +30,7 @@ export async function proximalCocoa(
     shares: settings.blocks,
     threads,
     bytesPerRound: 8 * settings.shape.length + 64,
-    cost: PASSES * classes.length,
+    cost: COST * classes.length,
     onCommit({ objective, solution }) {
       report(classes[solved], objective, solution);
       if (solution) solved++;

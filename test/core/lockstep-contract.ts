@@ -43,6 +43,46 @@ export function lockstepContract(engineOf: () => Engine) {
     },
   );
 
+  test.each([1, 2])(
+    'in lockstep, seven shares have the same rows on %i threads',
+    async (threads) => {
+      const results = [];
+      await runInLockstep(
+        rows(3),
+        function* (thread) {
+          yield [];
+          return thread.shares.map(({ index, ranges }) => {
+            const blocks = ranges.flatMap((own) => thread.blocksOf(own));
+            return [index, blocks.flatMap((block) => [...block.load(Int32Array.of(0)).labels])];
+          });
+        },
+        { threads, shares: 7, onResult: (result) => results.push(result) },
+      );
+      const edges = [0, 16, 33, 50, 67, 78, 89, 101];
+      expect(results).toHaveLength(threads);
+      expect(results.flat()).toEqual(
+        range(7).map((s) => [s, range(101).slice(edges[s], edges[s + 1])]),
+      );
+    },
+  );
+
+  test('in lockstep, threads swap an array', async () => {
+    const results = [];
+    await runInLockstep(
+      rows(2),
+      function* (thread) {
+        const values = Int32Array.of(5 + thread.index, -1);
+        yield [0, 1].map((source) => ({ values, source, owner: 1 - source }));
+        return [...values];
+      },
+      { onResult: (result) => results.push(result) },
+    );
+    expect(results).toEqual([
+      [6, -1],
+      [5, -1],
+    ]);
+  });
+
   test('in lockstep, a throw and threads that are out of step are errors, and no wait', async () => {
     const throwing = function* (thread) {
       yield [];

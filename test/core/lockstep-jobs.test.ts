@@ -31,3 +31,47 @@ test.each([1, 2, 3, 4, 5, 6])(
     expect([commits, jobs]).toEqual([[2, 6, 10], 8]);
   },
 );
+
+function* keepTotals(_, thread) {
+  const totals = thread.keep(Int32Array.of(thread.index + 1));
+  const at = thread.keep({ round: 0 });
+  for (; at.round < 40; at.round++) {
+    yield [{ values: totals }];
+    thread.commit((totals[0] = (3 * totals[0]) % 101));
+  }
+  return totals[0];
+}
+
+test.each([1, 2])(
+  '%i threads that keep state lose no round, wherever they are lost',
+  async (count) => {
+    const expected = [count === 1 ? 3 : 9];
+    while (expected.length < 40) expected.push((3 * count * expected.at(-1)) % 101);
+    const program = ship('it', withContext(null, keepTotals));
+    const inputs = [0, 1]
+      .slice(0, count)
+      .map((index) => ({ program, index, count, shares: [], commits: [] }));
+    for (const fatal of [0, 1, 2]) {
+      let jobs = 0;
+      const engine = {
+        async sum(task, steps, add) {
+          const results = [];
+          for (const step of steps) {
+            const isLost = jobs === fatal && step.index === 0;
+            // Spark may also run a task twice.
+            if (jobs === 1) await task(step);
+            results.push(
+              await task(isLost ? { ...step, name: `elsewhere ${count} ${fatal}` } : step),
+            );
+          }
+          jobs++;
+          return results.reduce(add);
+        },
+      };
+      const commits = [];
+      const results = await runByJobs(engine, inputs, {}, (more) => commits.push(...more));
+      expect([commits, results]).toEqual([expected, Array(count).fill(expected[39])]);
+      expect(jobs).toBeLessThanOrEqual(count === 1 ? 10 : 41);
+    }
+  },
+);

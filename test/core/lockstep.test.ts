@@ -37,6 +37,44 @@ test('there are no more threads than can run at once', async () => {
   expect(await runInLockstep(alone, withContext(2, counting))).toEqual([0, 1]);
 });
 
+test('five threads sum long arrays, and floats in pairs', async () => {
+  const five = new ThreadEngine({ workers: 5 });
+  const rows = Dataset.from(await data.collect(), { engine: five, partitions: 5 });
+  const terms = [1e16, 1, -1e16, 1, 0.5];
+  const results = [];
+  const program = function* (thread) {
+    const integers = thread.allocate(Int32Array, 70_001);
+    const floats = [3, 20_003].map((length) => new Float64Array(length));
+    for (let round = 1; round <= 3; round++) {
+      integers.forEach((_, i) => (integers[i] = round * i * thread.index));
+      for (const values of floats) values.fill(terms[thread.index]);
+      yield [integers, ...floats].map((values) => ({ values }));
+    }
+    return [
+      integers.every((n, i) => n === 30 * i),
+      ...floats.map((values) => [...new Set(values)]),
+    ];
+  };
+  await runInLockstep(rows, program, { onResult: (result) => results.push(result) });
+  await five.close();
+  // From left to right the sum would be 1.5.
+  expect(results).toEqual(Array(5).fill([true, [0.5], [0.5]]));
+});
+
+test('blocks beyond those that stay in memory bring the rows that were asked for', async () => {
+  const X = range(3000).map((row) => new Float64Array(1000).fill(row + 0.1));
+  const rows = Dataset.from(X, { engine, partitions: 1 });
+  const [firsts] = await runInLockstep(rows, function* (thread) {
+    const blocks = thread.blocksOf(thread.ranges[0]);
+    yield [];
+    thread.commit(blocks.map((block) => [block.count, block.load(Int32Array.of(1)).values[1999]]));
+  });
+  const size = firsts[0][0];
+  expect(firsts.map(([, value]) => value)).toEqual(
+    range(Math.ceil(3000 / size)).map((b) => b * size + 1.1),
+  );
+});
+
 test('an abort, a throw in the callback and a dead worker each end the program, and the engine goes on', async () => {
   const endless = withContext(Infinity, counting);
   const stop = new AbortController();
@@ -57,6 +95,11 @@ test('an abort, a throw in the callback and a dead worker each end the program, 
 
 test('mistakes in a program are named', async () => {
   await expect(runInLockstep(data, () => 1)).rejects.toThrow('must be a generator');
+  const late = function* (thread) {
+    yield [];
+    thread.keep({ round: 1 });
+  };
+  await expect(runInLockstep(data, late)).rejects.toThrow('before the first yield');
   const yielding = (value) =>
     withContext(value, function* (own) {
       yield own;

@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
-import { Dataset, LDA, ParametrizedRDD, loadCorpus } from 'splash-ml';
+import { Dataset, LDA, MLUtils, ParametrizedRDD, SVM, ThreadEngine, loadCorpus } from 'splash-ml';
 import { SparkEngine } from 'splash-ml/spark';
 import { temporaryFiles } from '../support/files';
 import { MARK, marked } from './processes';
@@ -91,6 +91,32 @@ test('an executor that is killed in mid-training changes nothing', async () => {
       ).toEqual([]),
     30_000,
   );
+});
+
+test('nor in a fit that makes many rounds in one job, or one of an SVM', async () => {
+  const spark = await connect();
+  const fits = async (engine, interrupt = () => undefined) => {
+    const corpus = await loadCorpus('data/state-of-the-union.txt', { engine });
+    const points = await MLUtils.loadLibSVMFile('data/breast-cancer.libsvm', {
+      engine,
+      partitions: 2,
+    });
+    const lda = new LDA().setNumTopics(5).setNumIterations(400).setOptimizeAlpha(true);
+    const svm = new SVM().setBlocks(2).setIterations(15).setTolerance(0);
+    const models = [
+      await lda.onProgress(({ iteration }) => iteration === 5 && interrupt()).fit(corpus),
+      await svm.onProgress(({ iteration }) => iteration % 6 === 0 && interrupt()).fit(points),
+    ];
+    return models.map((model) => Buffer.from(model.toBytes()).toString('base64'));
+  };
+  let killed = 0;
+  const killNodes = () => {
+    for (const pid of marked(mark, /splash-executor/))
+      killed += Number(process.kill(pid, 'SIGKILL'));
+  };
+  const result = await fits(spark, killNodes).finally(() => spark.close());
+  expect(killed).toBeGreaterThanOrEqual(3);
+  expect(result).toEqual(await fits(new ThreadEngine({ workers: 2 })));
 });
 
 test('nor does losing one and then the other, where a cut fell due in between', async () => {

@@ -228,7 +228,7 @@ test.each([
   [7, 300],
 ])('%i threads give %i topics the same bits on any number of workers', async (threads, K) => {
   const models = [];
-  for (const workers of [0, 3]) {
+  for (const workers of [0, 2, 3]) {
     const engine = new ThreadEngine({ workers });
     // A user's function starts the workers, which then take every round.
     const documents = Dataset.from(planted(600, 40, 1, 200), { engine }).map((words) => words);
@@ -236,7 +236,7 @@ test.each([
     models.push(Buffer.from((await lda.fit(documents)).toBytes()));
     await engine.close();
   }
-  expect(models[0].equals(models[1])).toBe(true);
+  expect(models.map((model) => model.equals(models[0]))).toEqual([true, true, true]);
 });
 
 test('learns α', async () => {

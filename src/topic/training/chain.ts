@@ -111,7 +111,7 @@ export class Chain {
     sweeper.alpha.set(this.alpha);
     this.thread.shares.forEach(({ index }, s) => {
       const block = (index + turn) % starts.length;
-      const counts = this.held[(s + turn) % this.held.length];
+      const counts = this.countsOf(s, round);
       if (isFirst && pass > 0) {
         const words = starts[block].length - 1;
         const edge = (t: number): number => Math.floor((words * t) / threads);
@@ -139,13 +139,14 @@ export class Chain {
     });
   }
 
-  summands({ pass, turn, draws, handsOn, isLast }: Round): Summand[] {
+  summands(round: Round): Summand[] {
+    const { pass, draws, handsOn, isLast } = round;
     const { count } = this.thread;
     const summands: Summand[] = [{ values: this.gains }];
     if (isLast) summands.push({ values: this.sums });
     if (!this.isOwner && (draws || pass === 0)) summands.push({ values: this.changes });
     // The first share's block goes to the thread before, and the last share's next one takes its place.
-    const values = this.held[turn % this.held.length];
+    const values = this.countsOf(0, round);
     for (let source = 0; handsOn && count > 1 && source < count; source++)
       summands.push({ values, source, owner: (source + count - 1) % count });
     return summands;
@@ -166,17 +167,23 @@ export class Chain {
 
   end(): ChainEnd {
     const { settings, thread, shares } = this;
-    const { K, gives } = settings;
+    const { K, gives, sweeps } = settings;
+    const last = { pass: sweeps + 1, turn: 0 };
     const blocks = thread.shares.filter(({ index }) => index < settings.starts.length);
     return {
       alpha: this.alpha,
-      byWord: blocks.map(({ index }, s) => this.sweeper.read(this.held[s], index)),
+      byWord: blocks.map(({ index }, s) => this.sweeper.read(this.countsOf(s, last), index)),
       byDocument:
         gives === 'counts'
           ? shares.map((own) => countRuns(own.documentOffsets, own.topics, K))
           : [],
       assignments: gives === 'assignments' ? shares.map((own) => own.assignments()) : [],
     };
+  }
+
+  /** The counts that this thread's share `s` has in a round. */
+  private countsOf(s: number, { pass, turn }: Pick<Round, 'pass' | 'turn'>): Int32Array {
+    return this.held[(s + pass * this.settings.starts.length + turn) % this.held.length];
   }
 
   private addEarlier(block: number, changes: Int32Array): void {

@@ -1,6 +1,11 @@
 // An engine's operations as stages of Spark jobs.
 import { SplashError } from '../base/errors';
-import type { Cluster, RemoteFiles, Target } from '../core/engine/cluster';
+import {
+  MAX_ANSWER_BYTES,
+  type Cluster,
+  type RemoteFiles,
+  type Target,
+} from '../core/engine/cluster';
 import type { Job, Task } from '../core/engine/engine';
 import { TreeSum } from '../core/engine/tree-sum';
 import { identity } from '../core/parametrized-rdd';
@@ -13,8 +18,6 @@ import { FAN_IN, type Stage } from './stages';
 import type { Kept } from './remote-handles';
 import { lengthOf } from './wire';
 
-/** Partitions come to the driver in jobs of about this size, far under `spark.driver.maxResultSize`. */
-const COLLECTED_BYTES = 2 ** 26;
 /** A model over this size has its changes summed to one on the executors, at the cost of a stage. */
 const LARGE_MODEL_BYTES = 2 ** 24;
 
@@ -142,7 +145,7 @@ function sharesPlaces(needs: Need[][]): boolean {
 
 function batchEnd(kept: Kept[][], start: number): number {
   let [end, bytes] = [start, 0];
-  while (end < kept.length && bytes < COLLECTED_BYTES) {
+  while (end < kept.length && bytes < MAX_ANSWER_BYTES) {
     for (const { mark } of kept[end++]) bytes += mark.bytes;
   }
   return end;

@@ -86,7 +86,7 @@ test('the driver fetches no ratings and no assignments for a model that keeps no
     .setNumIterations(1)
     .setKeepRatings(false)
     .fit(ratings);
-  // The items' factors, and the users'.
-  expect(jobs.mock.calls.filter(([, , job]) => job.collects)).toHaveLength(2);
+  // Even the factors need no job of their own: they come with their rounds.
+  expect(jobs.mock.calls.filter(([, , job]) => job.collects)).toEqual([]);
   jobs.mockRestore();
 });

@@ -4,6 +4,9 @@ import type { Lines } from '../../bytes/scan';
 import type { Partition } from '../partition/partition';
 import type { Job, Task } from './job';
 
+/** Results of more bytes than this in all are fetched a few at a time, as Spark limits a job's answer. */
+export const MAX_ANSWER_BYTES = 2 ** 26;
+
 /** What a parser gets. */
 export interface Piece<Settings> extends Lines {
   settings: Settings;

@@ -6,6 +6,7 @@
 // Otherwise all threads start again from the commits, since the others may have ended, and are given the
 // sums of the rounds since the last one.
 import { uniqueId } from '../../base/random';
+import { MAX_ANSWER_BYTES } from '../engine/cluster';
 import type { Engine, Job } from '../engine/engine';
 import type { StateBlock } from '../locals/element-state';
 import { addTo } from './mailboxes';
@@ -16,8 +17,6 @@ import type { Summand } from './program';
 const SLICE = { millis: 1000, growth: 16 };
 /** A thread that has waited this long is taken to be of a program that failed. */
 const FORGOTTEN_MILLIS = 300_000;
-/** Results of more bytes than this in all are fetched a few at a time, as Spark limits a job's answer. */
-const MAX_ANSWER_BYTES = 2 ** 26;
 
 /** Null for an array to which no thread has given terms so far. */
 type Sums = (Summand['values'] | null)[];

@@ -2,7 +2,8 @@
 // A job changes the state that it starts from only where a journal can undo that, so a round happens whole or not at all.
 import { SplashError } from '../../base/errors';
 import { subKey } from '../../base/random';
-import type { NumberArray } from '../../linalg/typed-arrays';
+import { typeOf, type NumberArray } from '../../linalg/typed-arrays';
+import { copyBytes } from '../../platform/copy';
 import type { Engine, Job } from '../engine/engine';
 import { openJournals, rowsOfColumn, segmentsIn, withBlock } from '../locals/element-state';
 import type { Segment } from '../locals/element-state';
@@ -26,6 +27,8 @@ export interface Workset {
   /** Each partition's local variables and delayed adds. */
   segments: Segment[][];
   shared: SharedState;
+  /** Local arrays that came to the calling thread with the last round. */
+  sent?: Segment[][];
 }
 
 export type Control = Pick<Job, 'signal' | 'pace'>;
@@ -52,7 +55,7 @@ export function wholePartitions(workset: Workset): Share[] {
 export async function afterRound(
   workset: Workset,
   shares: Share[],
-  program: ProcessProgram,
+  program: ProcessProgram & { sends?: string[] },
   order: Order,
   control: Control,
   isFinal: boolean,
@@ -62,7 +65,7 @@ export async function afterRound(
     ...order,
     inPlace: isFinal,
   });
-  const { change, carries, written } = await workset.engine.sum(
+  const { change, carries, written, sent } = await workset.engine.sum(
     runShare,
     inputs,
     addRoundResults,
@@ -74,7 +77,13 @@ export async function afterRound(
     if (!isEmpty(carry)) unmerged.set(first, addCarries(unmerged.get(first), carry));
   });
   const merged = merge(workset.shared.merged, change, shares.length, isFinal);
-  return { ...withStates(workset, written), shared: { merged, unmerged } };
+  const after = { ...withStates(workset, written), shared: { merged, unmerged } };
+  if (program.sends === undefined) return after;
+  const copies = sent.map(({ columns, ...range }) => {
+    return { ...range, block: { locals: null, delayed: null, columns } };
+  });
+  const none = { ...workset, segments: workset.segments.map(() => []) };
+  return { ...after, sent: withStates(none, copies).segments };
 }
 
 /** The losses of the shares' elements, or with `each` false their sum, share by share. */
@@ -141,23 +150,28 @@ export async function afterMove(
   };
 }
 
-export async function copyLocalArrays<A extends NumberArray>(
-  { engine, partitions, segments }: Workset,
-  key: string,
-  target: A,
+/** Fills each target with all elements' local arrays of its key. */
+export async function copyLocalArrays(
+  { engine, partitions, segments, sent }: Workset,
+  targets: Map<string, NumberArray>,
   { signal }: Control,
-): Promise<A> {
-  let [rows, at] = [0, 0];
-  for (const { start, end, skip, block } of (await engine.fetch(segments, signal)).flat()) {
-    const column = block.columns.get(key);
-    if (column === undefined) continue;
-    const part = rowsOfColumn(column, skip, skip + end - start);
-    target.set(part, at);
-    at += part.length;
-    rows += end - start;
+): Promise<void> {
+  const all = (sent ?? (await engine.fetch(segments, signal))).flat();
+  for (const [key, target] of targets) {
+    let [rows, at] = [0, 0];
+    for (const { start, end, skip, block } of all) {
+      const column = block.columns.get(key);
+      if (column === undefined) continue;
+      const part = rowsOfColumn(column, skip, skip + end - start);
+      const isAlike = typeOf(part) === typeOf(target) && at + part.length <= target.length;
+      if (isAlike) copyBytes(target, part, at * part.BYTES_PER_ELEMENT);
+      else target.set(part, at);
+      at += part.length;
+      rows += end - start;
+    }
+    if (rows < totalCount(partitions))
+      throw new SplashError(`some elements have no local array "${key}" yet`);
   }
-  if (rows === totalCount(partitions)) return target;
-  throw new SplashError(`some elements have no local array "${key}" yet`);
 }
 
 function visitedShares(workset: Workset, { perElement }: Visitor): Share[] {

@@ -37,8 +37,7 @@ export async function fitChoices(
 
   const sums = { gram: stride * stride, loss: 1 };
   const none = new Float32Array(0);
-  let p = startingFactors(problem, noiseNorm, settings.key);
-  let q: Float32Array = none;
+  const [p, q] = [startingFactors(problem, noiseNorm, settings.key), items.newTable()];
   const opening = { alpha, hasStrengths, steps: 0, due: dueIn(0, 1), inverse: none, start: p };
   const empty = { factors: none, scalars: none };
   let ofUsers = await users.run<ChoiceRound, 'gram' | 'loss'>(
@@ -72,10 +71,10 @@ export async function fitChoices(
       others: { factors, scalars },
       inverse: inverseOf(symmetric(gram, stride, stride), stride, lambda),
     });
-    const { gram } = await items.run(choiceStep, against(p, users.weights, ofUsers.gram), sums);
-    q = await items.read(CHOICES);
-    ofUsers = await users.run(choiceStep, against(q, items.weights, gram), sums);
-    p = await users.read(CHOICES);
+    const { gram } = await items.run(choiceStep, against(p, users.weights, ofUsers.gram), sums, {
+      [CHOICES]: q,
+    });
+    ofUsers = await users.run(choiceStep, against(q, items.weights, gram), sums, { [CHOICES]: p });
     const loss = ofUsers.loss[0] / round.due.part + lambda * traceOf(gram, stride);
     settings.afterIteration(loss / clicks, iterations);
     passLoss += iteration === 0 ? loss : loss / perPass;

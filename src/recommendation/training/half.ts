@@ -38,26 +38,28 @@ export class Half {
     this.rdd = new ParametrizedRDD(data).setSignal(place.signal);
   }
 
-  /** One round. `sums` has the lengths of the shared arrays, which start at zero. */
+  /** One round. `sums` has the lengths of the shared arrays, which start at zero. `targets` get the rows' local arrays. */
   async run<R extends Round, Name extends string>(
     step: Step<R>,
     round: Omit<R, 'stride' | 'longest'>,
     sums: Record<Name, number>,
+    targets: Record<string, Float32Array> = {},
   ): Promise<Record<Name, Float64Array>> {
     const { rdd, stride, longest } = this;
     const lengths = Object.entries<number>(sums);
     rdd.updateSharedVariable((shared) => {
       for (const [name, length] of lengths) shared.declareArray(name, length);
     });
-    await rdd.setProcessFactory(withContext({ ...round, stride, longest } as R, step)).run();
+    rdd.setProcessFactory(withContext({ ...round, stride, longest } as R, step));
+    await rdd.runAndCollect(new Map(Object.entries(targets)));
     const shared = rdd.getSharedVariable();
     const entries = lengths.map(([name]) => [name, shared.array(name).toFloat64Array()]);
     return Object.fromEntries(entries);
   }
 
-  /** All the rows' local arrays of this name, end to end. */
-  read(name: string, width = this.stride): Promise<Float32Array> {
-    return this.rdd.collectLocalArray(name, sharedArray(Float32Array, this.lengths.length * width));
+  /** Room for a local array of all the rows, end to end. */
+  newTable(width = this.stride): Float32Array {
+    return sharedArray(Float32Array, this.lengths.length * width);
   }
 }
 

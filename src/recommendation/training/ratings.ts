@@ -63,27 +63,32 @@ export async function fitRatings(
   let noise = initial?.choices?.prior.noise ?? NOISE.first;
   let [prunes, prunedPasses, converged] = [false, 0, false];
 
+  /** Writes the half's new factors and biases, and gives the expected squared error. */
   async function update(
     half: Half,
     [own, other]: Prior[],
     round: Varying,
-  ): Promise<Others & { squares: number }> {
+    { factors, scalars }: Others,
+  ): Promise<number> {
     const prior = own.against(other, noise, lambda);
     const whole = { ...shape, ...round, prior, typicalLength: own.typicalLength };
-    const sums = await half.run(ratingStep, whole, lengths);
+    const sums = await half.run(ratingStep, whole, lengths, {
+      [FACTORS]: factors,
+      [BIAS]: scalars,
+    });
     // A given λ is what holds the factors back, and pruning on top of it would leave none.
     own.learn(sums, prior, noise, prunes && lambda === undefined);
     const [errors, variance] = [sums.errors[0] / count, varianceOfPredictions(own, other)];
-    const squares = errors + variance;
     noise = Math.min(
       NOISE.max,
       Math.max(NOISE.min, errors + (prunes ? 1 : GROWTH.part) * variance),
     );
-    return { factors: await half.read(FACTORS), scalars: await half.read(BIAS, 1), squares };
+    return errors + variance;
   }
 
-  let q = startingItems(problem, choices, spread, ofItems);
-  let [p, loss] = [q, Infinity];
+  const p = { factors: users.newTable(), scalars: users.newTable(1) };
+  const q = startingItems(problem, choices, spread, ofItems);
+  let loss = Infinity;
   const iterations = settings.numIterations ?? Math.round(MAX_PASSES / part);
   for (let iteration = 0; iteration < iterations; iteration++) {
     const matrix = iteration > 0 ? alignAxes(ofUsers, ofItems, rank) : undefined;
@@ -97,9 +102,8 @@ export async function fitRatings(
         rotation: matrix && { matrix, ofOthers },
       };
     };
-    p = await update(users, [ofUsers, ofItems], roundOf(q, true));
-    const { squares, ...next } = await update(items, [ofItems, ofUsers], roundOf(p, false));
-    q = next;
+    await update(users, [ofUsers, ofItems], roundOf(q, true), p);
+    const squares = await update(items, [ofItems, ofUsers], roundOf(p, false), q);
     // The free energy, as the RMSE that would cost as much with nothing learned.
     const complexity = (ofUsers.divergence + ofItems.divergence) / count;
     const before = loss;

@@ -1,4 +1,5 @@
 import type { Thread } from '../../../core';
+import { copyBytes } from '../../../platform/copy';
 import binary from './factors.wasm';
 
 /** A byte offset in the kernel's memory. */
@@ -53,9 +54,9 @@ export interface Others {
 }
 
 /** The address of a copy in the thread's arena. */
-export function placed(thread: Thread, values: ArrayLike<number>): At {
+export function placed(thread: Thread, values: Float32Array): At {
   const copy = thread.allocate(values.length, 'f32');
-  copy.set(values);
+  copyBytes(copy, values);
   return copy.byteOffset;
 }
 

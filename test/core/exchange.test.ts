@@ -1,17 +1,11 @@
 // A cluster's limits on threads, so that the code for many blocks runs without Spark.
-import {
-  CollaborativeFiltering,
-  Dataset,
-  LDA,
-  ThreadEngine,
-  loadCorpus,
-  loadRatings,
-} from 'splash-ml';
+import { CollaborativeFiltering, Dataset, LDA, ThreadEngine, loadRatings } from 'splash-ml';
 import { afterAll, expect, test } from 'vitest';
+import { range } from '../support/generated';
 
 const usual = new ThreadEngine({ workers: 2 });
 const divided = Object.assign(new ThreadEngine({ workers: 2 }), {
-  limits: { keptEntries: Infinity, resultLength: 100, blocks: Infinity },
+  limits: { keptEntries: Infinity, resultLength: 100, blocks: Infinity, roundMillis: 80 },
 });
 afterAll(() => Promise.all([usual.close(), divided.close()]));
 
@@ -58,8 +52,9 @@ test.each([false, true])('ratings in many blocks give the model of one; implicit
   }),
 );
 
-test("documents' topics are the same whether tasks count them or the calling thread does", () =>
+test('topics are the same where rounds are so dear that one worker takes all the threads', () =>
   onBoth(async (engine) => {
-    const corpus = await loadCorpus('data/state-of-the-union.txt', { engine });
-    return (await new LDA().setNumIterations(2).fit(corpus)).toBytes();
+    const documents = range(1000).map((d) => range(250).map((i) => `w${(d * i) % 97}`));
+    const lda = new LDA().setNumIterations(3).onProgress(({ threads }) => expect(threads).toBe(2));
+    return (await lda.fit(Dataset.from(documents, { engine }))).toBytes();
   }));

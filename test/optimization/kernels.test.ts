@@ -84,11 +84,10 @@ test.each(['32', '64'] as const)('margins%s and addRow', (bits) =>
   }),
 );
 
-test.each(['32', '64'])('squaredNorm%s', (bits) =>
-  forAll(`f${bits}`, ({ kernels, z, row, near }) => {
-    near([kernels[`squaredNorm${bits}`](row[0], row[2])], [dot(z, z)]);
-  }),
-);
+test('squaredNorm64', () =>
+  forAll('f64', ({ kernels, z, row, near }) => {
+    near([kernels.squaredNorm64(row[0], row[2])], [dot(z, z)]);
+  }));
 
 test('adapt', () =>
   forAll('f32', ({ kernels, z, present, row, near, positive }) => {

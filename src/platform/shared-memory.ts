@@ -56,6 +56,11 @@ export function allocateBrief(bytes: number): [buffer: ArrayBufferLike, byteOffs
   return [slab, byteOffset];
 }
 
+/** Counts shared buffers that are about to be dropped, as if they had just been made. */
+export function countAsDropped(bytes: number): void {
+  Atomics.add(allocatedKiB, 0, Math.min(COLLECT_EVERY_KIB, Math.floor(bytes / 1024)));
+}
+
 /** Called between tasks: lets go of this thread's dead shared buffers once enough were made. */
 export function releaseSharedMemory(): void {
   const now = Atomics.load(allocatedKiB, 0);

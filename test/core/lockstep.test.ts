@@ -61,7 +61,7 @@ test('five threads sum long arrays, and floats in pairs', async () => {
   expect(results).toEqual(Array(5).fill([true, [0.5], [0.5]]));
 });
 
-test('blocks beyond those that stay in memory bring the rows that were asked for', async () => {
+test('blocks that are too many to stay in memory bring the rows that were asked for', async () => {
   const X = range(3000).map((row) => new Float64Array(1000).fill(row + 0.1));
   const rows = Dataset.from(X, { engine, partitions: 1 });
   const [firsts] = await runInLockstep(rows, function* (thread) {

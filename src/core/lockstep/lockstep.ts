@@ -1,6 +1,7 @@
 import { check, checkFunction, checkInteger, checkOptions } from '../../base/checks';
 import { checkPositive, checkSignal } from '../../base/checks';
 import { MAX_PARTITIONS } from '../../base/limits';
+import { countAsDropped } from '../../platform/shared-memory';
 import { Dataset } from '../dataset/dataset';
 import type { ThreadEngine } from '../engine/thread-engine';
 import { firstIndices, totalBytes } from '../partition/partition';
@@ -85,6 +86,8 @@ export async function runInLockstep<Commit, Result = void>(
         const mailboxes = count > 1 ? mailboxesFor(count, bytesPerRound) : null;
         return inputs.map((input) => ({ ...input, mailboxes }));
       });
+  // Rounds in lockstep make no garbage, so nothing else would soon free rows that were made for them.
+  countAsDropped(totalBytes(partitions));
   signal?.throwIfAborted();
   for (const result of results) onResult?.(result as Result);
   return commits;

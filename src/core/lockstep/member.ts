@@ -94,7 +94,11 @@ export class Member implements LockstepThread<unknown> {
   }
 
   blocksOf({ rows, start, end }: RowRange): RowBlock[] {
-    return (this.blocks ??= new RowBlocks(this.arena)).of(rows as Partition, start, end);
+    return (this.blocks ??= new RowBlocks(this.arena, this.ranges)).of(
+      rows as Partition,
+      start,
+      end,
+    );
   }
 
   allocate<A>(Type: ArrayType<A>, length: number): A {

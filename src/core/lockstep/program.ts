@@ -87,7 +87,7 @@ export interface LockstepThread<Commit> {
    * it was at the last `yield`, and must first repeat that `yield`.
    */
   keep<State extends NumberArray | Record<string, number | boolean>>(state: State): State;
-  /** One of its ranges in blocks, for a kernel. The first 16 MiB stay in the kernel's memory between rounds. */
+  /** One of its ranges in blocks, for a kernel. Rows of at most 16 MiB in all stay in the kernel's memory. */
   blocksOf(range: RowRange): RowBlock[];
   /** A zeroed array in this thread's WebAssembly memory. */
   allocate<A>(Type: ArrayType<A>, length: number): A;

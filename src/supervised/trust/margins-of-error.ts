@@ -2,6 +2,7 @@
 // follows from those terms (for the AUC they are DeLong's). Rows of one group, or of one time, are summed first.
 import { Dataset, type Label } from '../../core';
 import { keyReader, orderIn } from '../../io/table/row-order';
+import { inner } from '../../linalg/dense';
 import type { PackedRows } from '../../linalg/packed-rows';
 import { sumOf } from '../../linalg/sum';
 import { logLossOf } from '../../evaluation/multiclass-metrics';
@@ -20,7 +21,7 @@ interface ScoredRow {
   label: Label;
   margins: number[];
   weight: number;
-  /** Rows that share it may be alike. */
+  /** Rows that share it may be alike. It is the number of the last of them. */
   unit: number;
 }
 
@@ -34,13 +35,14 @@ class Scores {
   static async of(model: SupervisedModel, data: Data): Promise<Scores> {
     const sample = await sampleOf(data, MAX_ROWS);
     const keys = orderIn(sample.schema) && (await sample.summarizeRows(keysOfRows)).flat();
+    const lastWith = new Map((keys || []).map((key, row) => [key, row]));
     const rows: ScoredRow[] = [];
     forEachScored(await scoreAll(model, sample), (label, margins, weight) =>
       rows.push({
         label,
         margins: [...margins],
         weight,
-        unit: keys?.[rows.length] ?? rows.length,
+        unit: (keys && lastWith.get(keys[rows.length])) ?? rows.length,
       }),
     );
     return new Scores(
@@ -51,10 +53,14 @@ class Scores {
 
   /** Of a score that is about the sum of these terms, whose mean is 0. */
   errorOf(term: (row: ScoredRow) => number, rows = this.rows): number {
-    const sums = new Map<number, number>();
-    for (const row of rows) sums.set(row.unit, (sums.get(row.unit) ?? 0) + row.weight * term(row));
-    const squares = sumOf([...sums.values()].map((sum) => sum * sum));
-    return Math.sqrt((squares * sums.size) / Math.max(1, sums.size - 1) / this.factor);
+    const [sums, isMet] = [new Float64Array(this.rows.length), new Uint8Array(this.rows.length)];
+    let units = 0;
+    for (const row of rows) {
+      sums[row.unit] += row.weight * term(row);
+      units += 1 - isMet[row.unit];
+      isMet[row.unit] = 1;
+    }
+    return Math.sqrt((inner(sums, sums) * units) / Math.max(1, units - 1) / this.factor);
   }
 
   /** The mean of a value, and its standard error. */

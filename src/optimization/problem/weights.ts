@@ -42,8 +42,6 @@ export function toLayout(layout: Layout, shape: Shape, w: Float64Array): Float64
   return v;
 }
 
-const RUN_SLOTS = 128;
-
 /** Writes into `w`, where columns that have no slot keep what they have. Throws unless all are finite. */
 export function fromLayout(
   layout: Layout,
@@ -54,16 +52,17 @@ export function fromLayout(
   const { size, columns, scales, means, constant, marginShift, marginScale } = layout;
   const { blocks, head } = shape;
   const shifts = new Float64Array(blocks).fill(marginShift);
-  // The tail is transposed, a cache-sized run of slots at a time.
-  for (let first = 0; first < columns.length; first += RUN_SLOTS) {
-    const end = Math.min(columns.length, first + RUN_SLOTS);
-    for (let k = 0; k < blocks; k++) {
-      for (let slot = first; slot < end; slot++) {
-        if (columns[slot] < 0) continue;
-        const weight = v[placeOf(shape, k, slot)] * (marginScale / scales[slot]);
-        w[k * size + columns[slot]] = weight;
-        if (slot < head) shifts[k] -= weight * means[slot];
-      }
+  for (let slot = 0; slot < columns.length; slot++) {
+    if (columns[slot] < 0) continue;
+    const factor = marginScale / scales[slot];
+    const apart = slot < head ? head : 1;
+    for (
+      let k = 0, i = placeOf(shape, 0, slot), j = columns[slot];
+      k < blocks;
+      k++, i += apart, j += size
+    ) {
+      w[j] = v[i] * factor;
+      if (slot < head) shifts[k] -= w[j] * means[slot];
     }
   }
   for (let block = 0; constant >= 0 && block < blocks; block++) {

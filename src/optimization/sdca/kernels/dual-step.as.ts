@@ -1,6 +1,6 @@
 // AssemblyScript. SDCA's step on one row, in the symbols of sdca.ts.
 import { addRow, blocks, margins, perBlock, squaredNorm, total } from '../../kernels/row.part.as';
-import { plusTimes } from './elementary.part.as';
+import { plusProduct } from '../../kernels/row.part.as';
 import { implicitStep, lossAt } from './implicit-steps.part.as';
 
 export { setShape } from '../../kernels/row.part.as';
@@ -51,10 +51,10 @@ export function step(
   for (let at: usize = 0; at < bytes; at += 4) store<f32>(beta + at, load<f32>(locals + at));
   let products = f32x4.splat(0);
   for (let at: usize = 0; at < bytes; at += 16) {
-    products = plusTimes(products, v128.load(beta + at), v128.load(r + at));
+    products = plusProduct<f32>(products, v128.load(beta + at), v128.load(r + at));
     v128.store(
       without + at,
-      plusTimes(v128.load(r + at), f32x4.splat(f32(-q)), v128.load(beta + at)),
+      plusProduct<f32>(v128.load(r + at), f32x4.splat(f32(-q)), v128.load(beta + at)),
     );
   }
   addToSum(0, weight * lossAt(r, label));
@@ -67,8 +67,8 @@ export function step(
   products = f32x4.splat(0);
   for (let at: usize = 0; at < bytes; at += 16) {
     const next = f32x4.mul(f32x4.splat(f32(-rate)), v128.load(r + at));
-    const there = plusTimes(v128.load(without + at), f32x4.splat(f32(q)), next);
-    products = plusTimes(products, v128.load(r + at), there);
+    const there = plusProduct<f32>(v128.load(without + at), f32x4.splat(f32(q)), next);
+    products = plusProduct<f32>(products, v128.load(r + at), there);
     v128.store(r + at, f32x4.mul(f32x4.splat(f32(m)), f32x4.sub(next, v128.load(beta + at))));
     v128.store(without + at, next);
   }

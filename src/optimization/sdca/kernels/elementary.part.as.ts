@@ -1,4 +1,5 @@
 // AssemblyScript. eˣ and its kin to about seven digits, with no table, since a kernel has no data of its own.
+import { plusProduct } from '../../kernels/row.part.as';
 
 /** For x up to 700. */
 export function exp(x: f64): f64 {
@@ -47,20 +48,16 @@ export function omega(a: f64): f64 {
   return (guess * (1 + a - log(guess))) / (1 + guess);
 }
 
-export function plusTimes(a: v128, b: v128, c: v128): v128 {
-  return f32x4.add(a, f32x4.mul(b, c));
-}
-
 /** eˣ of four numbers up to 0. Below e⁻⁶⁰ it is 0, since arithmetic near the least float is slow. */
 export function expOfFour(given: v128): v128 {
   const x = f32x4.pmax(given, f32x4.splat(-60));
   // Adding this rounds to a whole number, which is then in the lowest bits.
   const rounder = f32x4.splat(12582912);
-  const rounded = plusTimes(rounder, x, f32x4.splat(f32(Math.LOG2E)));
-  const r = plusTimes(x, f32x4.sub(rounder, rounded), f32x4.splat(f32(Math.LN2)));
-  let series = plusTimes(f32x4.splat(1.0 / 24), r, f32x4.splat(1.0 / 120));
-  series = plusTimes(f32x4.splat(1.0 / 6), r, series);
-  series = plusTimes(f32x4.splat(0.5), r, series);
-  series = plusTimes(f32x4.splat(1), r, plusTimes(f32x4.splat(1), r, series));
+  const rounded = plusProduct<f32>(rounder, x, f32x4.splat(f32(Math.LOG2E)));
+  const r = plusProduct<f32>(x, f32x4.sub(rounder, rounded), f32x4.splat(f32(Math.LN2)));
+  let series = plusProduct<f32>(f32x4.splat(1.0 / 24), r, f32x4.splat(1.0 / 120));
+  series = plusProduct<f32>(f32x4.splat(1.0 / 6), r, series);
+  series = plusProduct<f32>(f32x4.splat(0.5), r, series);
+  series = plusProduct<f32>(f32x4.splat(1), r, plusProduct<f32>(f32x4.splat(1), r, series));
   return v128.and(i32x4.add(series, i32x4.shl(rounded, 23)), f32x4.eq(x, given));
 }

@@ -1,8 +1,8 @@
 // AssemblyScript. What SDCA needs of a loss: its value at the margins z, and the residual r at the margins
 // z − q·r, which is an implicit gradient step of size q. Three digits will do. `z` has a float for each
 // block, padded to whole vectors.
-import { total } from '../../kernels/row.part.as';
-import { exp, expOfFour, log, omega, plusTimes, sigmoid, softPlus } from './elementary.part.as';
+import { plusProduct, total } from '../../kernels/row.part.as';
+import { exp, expOfFour, log, omega, sigmoid, softPlus } from './elementary.part.as';
 
 /** The losses, in the order of `SDCA_LOSSES`. The third is the softmax. */
 const SQUARED = 0;
@@ -96,7 +96,10 @@ function setMoves(z: usize, shift: f64): void {
   let slopes = sums;
   for (let at: usize = 0; at < bytes; at += 16) {
     const x = f32x4.mul(v128.load(ratios + at), factors);
-    let w = f32x4.mul(x, plusTimes(ones, x, plusTimes(f32x4.splat(-1), x, f32x4.splat(1.4))));
+    let w = f32x4.mul(
+      x,
+      plusProduct<f32>(ones, x, plusProduct<f32>(f32x4.splat(-1), x, f32x4.splat(1.4))),
+    );
     v128.store(moves + at, w);
     let large = i32x4.bitmask(f32x4.ge(v128.load(z + at), limits));
     if (large != 0) {

@@ -1,5 +1,6 @@
 // AssemblyScript. The two loops over all slots between passes, in the symbols of proximal-point.ts. The arrays
 // are padded with zeros to whole vectors.
+import { total } from '../../kernels/row.part.as';
 
 let bytes: usize = 0;
 let lambda: f64 = 0;
@@ -20,10 +21,6 @@ export function setCentre(first: usize, length: usize, penalty: f64): void {
   c = first + 3 * bytes;
   s = first + 4 * bytes;
   squares = first + 5 * bytes;
-}
-
-export function total(lanes: v128): f64 {
-  return f64x2.extract_lane(lanes, 0) + f64x2.extract_lane(lanes, 1);
 }
 
 /** mean += rate·(stretch·w − mean). Writes κ·Σ s·(w − c)², ‖u‖², and (λ/2)‖mean‖² − u·mean. */
@@ -48,9 +45,9 @@ export function updateMean(kappa: f64, rate: f64, stretch: f64, sums: usize): vo
     uSquared = f64x2.add(uSquared, f64x2.mul(u, u));
     meanTerms = f64x2.add(meanTerms, f64x2.mul(f64x2.sub(f64x2.mul(halves, next), u), next));
   }
-  store<f64>(sums, total(squaredMove));
-  store<f64>(sums, total(uSquared), 8);
-  store<f64>(sums, total(meanTerms), 16);
+  store<f64>(sums, total<f64>(squaredMove));
+  store<f64>(sums, total<f64>(uSquared), 8);
+  store<f64>(sums, total<f64>(meanTerms), 16);
 }
 
 /** c ← w, and w becomes that of the new κ for the same α. Gives Σ squares·(w − c)² from before. */
@@ -72,5 +69,5 @@ export function moveCentre(oldKappa: f64, kappa: f64): f64 {
     v128.store(c + at, own);
     v128.store(w + at, f64x2.mul(f64x2.add(u, f64x2.mul(stiffness, own)), inverse));
   }
-  return total(moved);
+  return total<f64>(moved);
 }

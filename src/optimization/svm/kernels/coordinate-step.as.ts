@@ -7,7 +7,7 @@
 //
 // Shrinking: a row whose α rests at a bound leaves the active set, until the margins have drifted by
 // half its distance from the margin of 1.
-import { total } from './centre.part.as';
+import { total } from '../../kernels/row.part.as';
 
 export { moveCentre, setCentre, updateMean } from './centre.part.as';
 
@@ -198,7 +198,7 @@ function multiply(): void {
     a = f64x2.add(a, f64x2.mul(pair, v128.load(w + at)));
     b = f64x2.add(b, f64x2.mul(pair, v128.load(mean + at)));
   }
-  let even = f64x2(total(a), total(b));
+  let even = f64x2(total<f64>(a), total<f64>(b));
   let odd = f64x2.splat(0);
   const first = slots;
   const end = rowIndicesEnd;
@@ -229,7 +229,7 @@ function scaledNorm(): f64 {
   let sums = f64x2.splat(0);
   for (let at = inverseH, end = at + headBytes; at < end; at += 16, x += 16)
     sums = f64x2.add(sums, f64x2.mul(f64x2.mul(v128.load(x), v128.load(x)), v128.load(at)));
-  let sum = total(sums);
+  let sum = total<f64>(sums);
   const inverses = inverseH + headBytes;
   for (let at = rowIndices, end = rowIndicesEnd; at < end; at += 4, x += 8)
     sum += load<f64>(x) * load<f64>(x) * load<f64>(inverses + 8 * load<u32>(at));

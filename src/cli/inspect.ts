@@ -1,7 +1,7 @@
 // The commands that use a saved model.
 import { basename } from 'node:path';
 import { SplashError } from '../base/errors';
-import { kindOf, toOnnx, type ModelCommand } from '../model/kind';
+import { kindOf, scrutinyOf, toOnnx, type ModelCommand } from '../model/kind';
 import type { Model } from '../model/model';
 import { writeAtomically } from '../platform/files';
 import { saveReport } from '../report/report';
@@ -20,13 +20,14 @@ export async function evaluate(model: Model, path: string, flags: Flags): Promis
 async function evaluateWith(model: Model, path: string, flags: Flags): Promise<void> {
   const kind = kindOf(model);
   const data = await kind.readData(path, flags, model);
-  const metrics = await kind.evaluate(model, data, flags);
+  const scrutiny = await scrutinyOf(model, data, flags);
+  const { metrics } = scrutiny;
   if (flags.report !== undefined) {
     const title = `${kind.title} on ${basename(path)}`;
     await saveReport(flags.report, model, data, { title }, { flags, warnings });
   }
   if (flags.json && !kind.scrutinize) return printJson(metrics);
-  const { lines, json } = await summaryOf(model, data, { model: metrics }, true);
+  const { lines, json } = await summaryOf(model, data, { model: scrutiny }, true);
   if (flags.json) printJson({ ...metrics, ...json, warnings });
   else print(...lines);
 }

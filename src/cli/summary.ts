@@ -1,7 +1,7 @@
 // A model's scores, for a terminal and for `--json`.
 import { kindOf } from '../model/kind';
 import type { Model } from '../model/model';
-import { intervalText, type Metrics } from '../model/presentation';
+import { intervalText, type Scrutiny } from '../model/presentation';
 import { aligned, messageOf } from './output';
 
 /**
@@ -11,24 +11,18 @@ import { aligned, messageOf } from './output';
 export async function summaryOf(
   model: Model,
   data: unknown,
-  columns: Record<string, Metrics>,
+  columns: Record<string, Scrutiny>,
   isHeldOut: boolean,
 ): Promise<{ lines: string[]; json: object }> {
   const all = Object.values(columns);
-  const names = Object.keys(all[all.length - 1]);
+  const { metrics: last, intervals, notes = [], listings = [], facts } = all[all.length - 1];
+  const names = Object.keys(last);
   if (names.length === 0) return { lines: [], json: {} };
-  const kind = kindOf(model);
-  const baseline = await kind.baseline(model, data);
-  const {
-    intervals,
-    notes = [],
-    listings = [],
-    facts,
-  } = (await kind.scrutinize?.(model, data)) ?? {};
-  const shown = isHeldOut && intervals;
+  const baseline = await kindOf(model).baseline(model, data);
+  const shown = isHeldOut && (await intervals?.());
   const rows = names.map((name) => [
     name,
-    ...[...all, baseline.metrics].map((metrics) => metrics[name] ?? ''),
+    ...[...all, baseline].map(({ metrics }) => metrics[name] ?? ''),
     ...(shown ? [intervalText(shown[name])] : []),
   ]);
   const header = [

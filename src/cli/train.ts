@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { SplashError } from '../base/errors';
-import { kindOf, type Recipe } from '../model/kind';
+import { kindOf, scrutinyOf, type Recipe } from '../model/kind';
 import { endingOf, saveReport } from '../report/report';
 import type { Flags } from './flags';
 import { aligned, messageOf, print, printJson, progressBar, tell, warnings } from './output';
@@ -41,9 +41,11 @@ async function trainWith(recipe: Recipe, path: string, flags: Flags): Promise<vo
 
   const test = flags.test === undefined ? held : await kind.readData(flags.test, flags, model);
   const isTested = test !== undefined;
-  const metrics = {
-    train: await (kind.trainingMetrics ?? kind.evaluate)(model, training, flags),
-    ...(isTested && { test: await kind.evaluate(model, test, flags) }),
+  const scores = {
+    train: kind.trainingMetrics
+      ? { metrics: await kind.trainingMetrics(model, training, flags) }
+      : await scrutinyOf(model, training, flags),
+    ...(isTested && { test: await scrutinyOf(model, test, flags) }),
   };
   const judged = test ?? training;
   for (const warning of (await kind.warnings?.(model, training, test, test === held)) ?? [])
@@ -55,7 +57,7 @@ async function trainWith(recipe: Recipe, path: string, flags: Flags): Promise<vo
     const tested = isTested
       ? `, tested on ${await kind.sizeOf(test)}`
       : '. For a fair test, add --holdout 0.2';
-    const summary = await summaryOf(model, judged, metrics, isTested);
+    const summary = await summaryOf(model, judged, scores, isTested);
     const highlights = await kind.highlights(model, training, flags);
     lines.push(endingOf(model), `Trained on ${trained} rows${tested}.`, '', ...summary.lines, '');
     lines.push(`${highlights.title}:`, ...aligned(highlights.rows));
@@ -80,6 +82,7 @@ async function trainWith(recipe: Recipe, path: string, flags: Flags): Promise<vo
   // Last, so that a run that fails leaves an existing model as it was.
   signal.throwIfAborted();
   if (flags.out !== undefined) await model.save(flags.out);
-  if (flags.json) printJson({ rows, ...metrics, ...more });
+  if (flags.json)
+    printJson({ rows, train: scores.train.metrics, test: scores.test?.metrics, ...more });
   else print(...lines);
 }

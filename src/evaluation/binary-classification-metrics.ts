@@ -6,8 +6,7 @@ import { fMeasureOf } from './multiclass-metrics';
 import { checkTotalWeight, rowsIn, weightOf } from './rows';
 import { countScores, type ScoreCounts } from './score-counts';
 
-/** Is told the true and the false positives among the rows that score at least `score`. */
-type Visitor<Result> = (score: number, hits: number, misses: number) => Result;
+type Point = [number, number];
 
 /** How well scores rank two classes. The larger of the two labels is the positive class. */
 export class BinaryClassificationMetrics {
@@ -45,27 +44,23 @@ export class BinaryClassificationMetrics {
 
   /** The chance that a positive row scores above a negative one; a tie counts half. */
   areaUnderROC(): number {
+    const sweep = this.sweep();
     let area = 0;
-    let before = { hits: 0, misses: 0 };
-    this.sweep((_score, hits, misses) => {
-      area += ((misses - before.misses) * (hits + before.hits)) / 2;
-      before = { hits, misses };
-    });
-    return area / before.hits / before.misses;
+    for (let hits = 0, misses = 0; sweep.next(); { hits, misses } = sweep)
+      area += ((sweep.misses - misses) * (sweep.hits + hits)) / 2;
+    return area / sweep.hits / sweep.misses;
   }
 
   /** The area under {@link pr}, by the trapezoid rule, as in MLlib. */
   areaUnderPR(): number {
-    const positives = sumOf(this.positives.weights);
-    let [area, recall, precision] = [0, 0, NaN];
-    this.sweep((_score, hits, misses) => {
-      const own = hits / (hits + misses);
-      area +=
-        ((hits / positives - recall) * (own + (Number.isNaN(precision) ? own : precision))) / 2;
-      recall = hits / positives;
+    const sweep = this.sweep();
+    let area = 0;
+    for (let hits = 0, precision = NaN; sweep.next(); { hits } = sweep) {
+      const own = sweep.hits / (sweep.hits + sweep.misses);
+      area += ((sweep.hits - hits) * (own + (Number.isNaN(precision) ? own : precision))) / 2;
       precision = own;
-    });
-    return area;
+    }
+    return area / sweep.hits;
   }
 
   /** `[false positive rate, true positive rate]` at each threshold, after `[0, 0]`. */
@@ -116,27 +111,45 @@ export class BinaryClassificationMetrics {
     }
   }
 
-  private curve(pointAt: Visitor<[number, number]>): [number, number][] {
-    const points: [number, number][] = [];
-    this.sweep((score, hits, misses) => points.push(pointAt(score, hits, misses)));
+  /** `pointAt` is told the true and the false positives among the rows that score at least `score`. */
+  private curve(pointAt: (score: number, hits: number, misses: number) => Point): Point[] {
+    const points: Point[] = [];
+    for (const sweep = this.sweep(); sweep.next();)
+      points.push(pointAt(sweep.score, sweep.hits, sweep.misses));
     return points;
   }
 
-  /** Lowers the threshold past each distinct score, counting the true and the false positives. */
-  private sweep(visit: Visitor<void>): void {
+  private sweep(): Sweep {
     const { positives, negatives, labels } = this;
-    if (labels.length < 2) {
-      const found = `only one class, ${show(labels[0])}`;
-      throw new SplashError(`these metrics need both classes, but the data has ${found}`);
-    }
-    let [hits, misses] = [0, 0];
-    for (let p = positives.scores.length - 1, n = negatives.scores.length - 1; p >= 0 || n >= 0;) {
-      const positive = p >= 0 ? positives.scores[p] : -Infinity;
-      const negative = n >= 0 ? negatives.scores[n] : -Infinity;
-      const score = Math.max(positive, negative);
-      if (p >= 0 && positive === score) hits += positives.weights[p--];
-      if (n >= 0 && negative === score) misses += negatives.weights[n--];
-      visit(score, hits, misses);
-    }
+    if (labels.length === 2) return new Sweep(positives, negatives);
+    const found = `only one class, ${show(labels[0])}`;
+    throw new SplashError(`these metrics need both classes, but the data has ${found}`);
+  }
+}
+
+/** Lowers the threshold past each distinct score, counting the true and the false positives. */
+class Sweep {
+  score = Infinity;
+  hits = 0;
+  misses = 0;
+  private p: number;
+  private n: number;
+
+  constructor(
+    private readonly positives: ScoreCounts,
+    private readonly negatives: ScoreCounts,
+  ) {
+    this.p = positives.scores.length - 1;
+    this.n = negatives.scores.length - 1;
+  }
+
+  next(): boolean {
+    const { positives, negatives, p, n } = this;
+    const positive = p >= 0 ? positives.scores[p] : -Infinity;
+    const negative = n >= 0 ? negatives.scores[n] : -Infinity;
+    this.score = Math.max(positive, negative);
+    if (p >= 0 && positive === this.score) this.hits += positives.weights[this.p--];
+    if (n >= 0 && negative === this.score) this.misses += negatives.weights[this.n--];
+    return p >= 0 || n >= 0;
   }
 }

@@ -52,7 +52,8 @@ export interface Kind<
   evaluate(model: M, data: Data, flags?: Flags): Promise<Metrics>;
   /** On the training data, if that is not `evaluate`. */
   trainingMetrics?(model: M, data: Data, flags: Flags): Promise<Metrics>;
-  scrutinize?(model: M, data: Data): Promise<Scrutiny>;
+  /** As `evaluate`, with more to say of the figures. */
+  scrutinize?(model: M, data: Data, flags?: Flags): Promise<Scrutiny>;
   /**
    * Why the score on `held` may flatter, or else why the model may. `isSplit` says that the two are parts of one
    * file. Without `training`, whatever can be told from `held` alone.
@@ -87,6 +88,17 @@ export function kindOf(model: Model): Kind {
   const kind = known.find((candidate) => candidate.kind === model.kind);
   if (kind) return kind;
   throw new SplashError(`this works on splash-ml's own models, not on one of ${show(model.kind)}`);
+}
+
+export async function scrutinyOf(
+  model: Model,
+  data: unknown,
+  flags?: Invocation,
+): Promise<Scrutiny> {
+  const kind = kindOf(model);
+  return (
+    kind.scrutinize?.(model, data, flags) ?? { metrics: await kind.evaluate(model, data, flags) }
+  );
 }
 
 export function toOnnx(model: Model): Uint8Array {

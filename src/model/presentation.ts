@@ -49,15 +49,16 @@ export function rounded(value: number): string {
   return String(Number(value.toPrecision(4)));
 }
 
-/** What a reader needs beside held-out scores, to know how far to trust them. */
+/** A model's scores, and what a reader needs to know how far to trust them. */
 export interface Scrutiny {
-  /** A 95% interval for each metric that has one. */
-  intervals: Record<string, [low: number, high: number]>;
-  notes: string[];
+  metrics: Metrics;
+  /** Works out a 95% interval for each metric that has one. */
+  intervals?(): Promise<Record<string, [low: number, high: number]>>;
+  notes?: string[];
   /** The first row of each is its header. */
-  listings: Listing[];
+  listings?: Listing[];
   /** The notes and the listings as data, for `--json`. */
-  facts: object;
+  facts?: object;
 }
 
 export function intervalText(interval: readonly number[] | undefined): string {

@@ -1,6 +1,6 @@
 import { check, checkOptions } from '../base/checks';
 import type { Invocation } from '../model/flags';
-import { kindOf } from '../model/kind';
+import { kindOf, scrutinyOf } from '../model/kind';
 import { Model } from '../model/model';
 import { intervalText, rounded, type Section } from '../model/presentation';
 import { checkTarget, writeAtomically } from '../platform/files';
@@ -41,9 +41,9 @@ export async function reportOf(
 ): Promise<string> {
   const kind = kindOf(check('model', model, model instanceof Model, 'a model'));
   const { title = kind.title, note = '' } = checkOptions(options, ['title', 'note']);
-  const metrics = await kind.evaluate(model, data);
+  const { metrics, notes = [], listings = [], ...scrutiny } = await scrutinyOf(model, data);
+  const intervals = await scrutiny.intervals?.();
   const baseline = await kind.baseline(model, data);
-  const { intervals, notes = [], listings = [] } = (await kind.scrutinize?.(model, data)) ?? {};
   const rows = Object.entries(metrics).map(([name, value]) => [
     name,
     rounded(value),

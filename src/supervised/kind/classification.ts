@@ -5,7 +5,7 @@ import { MulticlassMetrics } from '../../evaluation/multiclass-metrics';
 import type { TrainingData } from '../../features/encode-table';
 import { sumOf } from '../../linalg/sum';
 import type { Kind } from '../../model/kind';
-import { rounded, type Metrics, type Section } from '../../model/presentation';
+import { rounded, type Metrics, type Scrutiny, type Section } from '../../model/presentation';
 import type { Classifier } from '../model/classifier';
 import { forEachScored } from '../model/scorer';
 import { classIntervals } from '../trust/margins-of-error';
@@ -26,20 +26,8 @@ export const CLASSIFICATION: Pick<
     if (threshold !== undefined) model.setThreshold(threshold);
   },
 
-  async evaluate(model, data, flags) {
-    const sums = await classifierSums(model, data);
-    const { unseenLabels, ...metrics } = evaluationOf(model, sums);
-    if (flags && unseenLabels) tellOfUnseenLabels(flags, unseenLabels);
-    return flags?.json ? metrics : shownMetrics(model, sums);
-  },
-
-  async scrutinize(model, data) {
-    const sums = await classifierSums(model, data);
-    return {
-      intervals: await classIntervals(model, data, shownMetrics(model, sums)),
-      ...rareClassOf(model, sums),
-    };
-  },
+  evaluate: async (model, data, flags) => (await scrutinize(model, data, flags)).metrics,
+  scrutinize,
 
   async baseline(model, data) {
     const totals = await labelWeights(model, data);
@@ -70,13 +58,27 @@ export const CLASSIFICATION: Pick<
   },
 };
 
+async function scrutinize(
+  model: Classifier,
+  data: TrainingData,
+  flags?: SupervisedFlags,
+): Promise<Scrutiny> {
+  const sums = await classifierSums(model, data);
+  const { unseenLabels, ...metrics } = evaluationOf(model, sums);
+  if (flags && unseenLabels) tellOfUnseenLabels(flags, unseenLabels);
+  const shown = shownMetrics(model, sums, metrics);
+  return {
+    metrics: flags?.json ? metrics : shown,
+    intervals: () => classIntervals(model, data, shown),
+    ...rareClassOf(model, sums),
+  };
+}
+
 /** With precision and recall under their class: the positive one and any that matters more, or the mean of all. */
-function shownMetrics(model: Classifier, sums: ClassifierSums): Metrics {
-  const { labels } = model;
-  const entries = Object.entries(evaluationOf(model, sums));
+function shownMetrics({ labels }: Classifier, sums: ClassifierSums, all: Metrics): Metrics {
   const metrics = Object.fromEntries(
-    entries.filter(([name]) => !/^(precision|recall|unseenLabels)$/.test(name)),
-  ) as Metrics;
+    Object.entries(all).filter(([name]) => !/^(precision|recall)$/.test(name)),
+  );
   const present = [...labels.keys()].filter((k) => sums.actual[k] > 0);
   for (const judged of labels.length === 2 ? [[1], [classThatMatters(sums)]] : [present]) {
     const mean = (totals: number[]): number =>

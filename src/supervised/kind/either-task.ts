@@ -33,7 +33,8 @@ export const EITHER_TASK: typeof SUPERVISED & EitherTask = {
   },
   remarks: (model, _data, rows) => (model instanceof Classifier ? classRemarks(model, rows) : []),
   evaluate: (model, data, flags) => judgingOf(model).evaluate(model, data, flags),
-  scrutinize: (model, data) => judgingOf(model).scrutinize?.(model, data) as Promise<Scrutiny>,
+  scrutinize: (model, data, flags) =>
+    judgingOf(model).scrutinize?.(model, data, flags) as Promise<Scrutiny>,
   calibrate: async (model, held) => judgingOf(model).calibrate?.(model, held),
   baseline: (model, data) => judgingOf(model).baseline(model, data),
   sections: (model, data) => judgingOf(model).sections(model, data),

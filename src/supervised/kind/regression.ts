@@ -16,10 +16,8 @@ export const REGRESSION: Pick<
   evaluate: async (model, data) => ({ ...(await regressionMetrics(model, data)) }),
 
   async scrutinize(model, data) {
-    const intervals = await regressionIntervals(model, data, {
-      ...(await regressionMetrics(model, data)),
-    });
-    return { intervals, notes: [], listings: [], facts: {} };
+    const metrics = { ...(await regressionMetrics(model, data)) };
+    return { metrics, intervals: () => regressionIntervals(model, data, metrics) };
   },
 
   async calibrate(model, held) {

@@ -4,8 +4,10 @@ import { Dataset, type Label } from '../../core';
 import { keyReader, orderIn } from '../../io/table/row-order';
 import { inner } from '../../linalg/dense';
 import type { PackedRows } from '../../linalg/packed-rows';
+import { lastAtOrBelow } from '../../linalg/search';
 import { sumOf } from '../../linalg/sum';
 import { logLossOf } from '../../evaluation/multiclass-metrics';
+import { countScores } from '../../evaluation/score-counts';
 import type { Metrics } from '../../model/presentation';
 import { sampleOf, scoreAll } from '../kind/predict-all';
 import type { Classifier } from '../model/classifier';
@@ -170,18 +172,17 @@ export async function classIntervals(
 function placesAmong(own: ScoredRow[], others: ScoredRow[], way: number): [ScoredRow, number][] {
   const scoreOf = ({ margins }: ScoredRow): number =>
     way * (margins.length > 1 ? margins[1] - margins[0] : margins[0]);
-  const [sorted, against] = [own, others].map((rows) =>
-    rows.toSorted((a, b) => scoreOf(a) - scoreOf(b)),
-  );
-  const [total, otherTotal] = [own, others].map((rows) => sumOf(rows.map(({ weight }) => weight)));
-  let [below, belowWeight, upTo, upToWeight] = [0, 0, 0, 0];
-  const places = sorted.map((row) => {
-    for (; below < against.length && scoreOf(against[below]) < scoreOf(row); below++)
-      belowWeight += against[below].weight;
-    for (; upTo < against.length && scoreOf(against[upTo]) <= scoreOf(row); upTo++)
-      upToWeight += against[upTo].weight;
-    return (belowWeight + upToWeight) / 2 / otherTotal;
+  const weightsOf = (rows: ScoredRow[]): number[] => rows.map(({ weight }) => weight);
+  const { scores, weights } = countScores(others.map(scoreOf), weightsOf(others));
+  let otherTotal = 0;
+  const upTo = weights.map((weight) => (otherTotal += weight));
+  const places = own.map((row) => {
+    const score = scoreOf(row);
+    if (!(score >= scores[0])) return 0;
+    const at = lastAtOrBelow(scores, scores.length, score);
+    return (upTo[at] - (scores[at] === score ? weights[at] / 2 : 0)) / otherTotal;
   });
-  const mean = sumOf(places.map((place, k) => place * sorted[k].weight)) / total;
-  return sorted.map((row, k) => [row, (places[k] - mean) / total]);
+  const total = sumOf(weightsOf(own));
+  const mean = sumOf(places.map((place, k) => place * own[k].weight)) / total;
+  return own.map((row, k) => [row, (places[k] - mean) / total]);
 }

@@ -16,7 +16,7 @@ export function classThatMatters({ actual }: ClassifierSums): number {
   return Number(actual[0] === 0 || actual[1] < COMMON_PART * sumOf(actual));
 }
 
-export function rareClassOf(model: Classifier, sums: ClassifierSums): Omit<Scrutiny, 'intervals'> {
+export function rareClassOf(model: Classifier, sums: ClassifierSums): Omit<Scrutiny, 'metrics'> {
   const { actual, predicted, right } = sums;
   const present = [...actual.keys()].filter((k) => actual[k] > 0);
   const rare = present.reduce((a, b) => (actual[b] < actual[a] ? b : a), present[0] ?? 0);

@@ -2,10 +2,11 @@
 export * from './api';
 
 export { toDataset } from './dataset/examples';
-export { defaultPartitions } from './engine/engine';
+export { defaultPartitions, threadsThatPay } from './engine/engine';
 export type { Job } from './engine/job';
 export { engineOr } from './engine/thread-engine';
 export { TreeSum } from './engine/tree-sum';
+export { sumOverShares } from './lockstep/share-sums';
 export { firstIndices, type Partition } from './partition/partition';
 export { areRemote } from './partition/remote';
 export { readerOf } from './partition/reader';

@@ -83,6 +83,46 @@ export function lockstepContract(engineOf: () => Engine) {
     ]);
   });
 
+  test.each([1, 2])('in a session, %i threads go on from the last program', async (threads) => {
+    const [data, session, results] = [rows(2).cache(), {}, []];
+    for (const factor of [2, 3, 5]) {
+      await runInLockstep(
+        data,
+        function* (thread) {
+          const own = thread.keep(thread.allocate(Float32Array, 2));
+          const at = thread.keep({ programs: 0 });
+          yield [];
+          own[1] = factor * (own[1] || thread.index + 1);
+          return [++at.programs, own[1]];
+        },
+        { threads, session, onResult: (result) => results.push(result) },
+      );
+    }
+    expect(results).toEqual(
+      [2, 6, 30].flatMap((product, k) => range(threads).map((t) => [k + 1, product * (t + 1)])),
+    );
+  });
+
+  test('in lockstep, long arrays of unlike lengths are summed and swapped', async () => {
+    const results = [];
+    await runInLockstep(
+      rows(2),
+      function* (thread) {
+        const floats = thread.allocate(Float32Array, 700_001).fill(0.25 + thread.index);
+        const both = Int32Array.from({ length: 150_000 }, (_, i) => i + thread.index);
+        const sent = [both.subarray(0, 100_000), both];
+        yield [
+          { values: floats },
+          ...sent.map((values, source) => ({ values, source, owner: 1 - source })),
+        ];
+        const isRight = (n, i) => n === i + Number(thread.index === 0 || i >= 100_000);
+        return [[...new Set(floats)], both.every(isRight)];
+      },
+      { onResult: (result) => results.push(result) },
+    );
+    expect(results).toEqual(Array(2).fill([[1.5], true]));
+  });
+
   test('in lockstep, a throw and threads that are out of step are errors, and no wait', async () => {
     const throwing = function* (thread) {
       yield [];

@@ -69,7 +69,8 @@ test.each([1, 2])(
         },
       };
       const commits = [];
-      const results = await runByJobs(engine, inputs, {}, (more) => commits.push(...more));
+      const ends = await runByJobs(engine, inputs, {}, (more) => commits.push(...more));
+      const results = ends.map(({ result }) => result);
       expect([commits, results]).toEqual([expected, Array(count).fill(expected[39])]);
       expect(jobs).toBeLessThanOrEqual(count === 1 ? 10 : 41);
     }

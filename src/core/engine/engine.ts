@@ -76,3 +76,8 @@ export function defaultPartitions(engine: Engine, work: number, unit: number, by
   if (needed > cores) return Math.ceil(needed / cores) * cores;
   return Math.max(1, needed, Math.min(cores, Math.ceil(work / unit)));
 }
+
+/** For a round in lockstep that takes one thread so long: as many as each have about as much work as the round costs. */
+export function threadsThatPay({ limits, parallelism }: Engine, millis: number): number {
+  return Math.max(1, Math.min(parallelism, Math.round(millis / limits.roundMillis)));
+}

@@ -8,10 +8,13 @@ import { firstIndices, totalBytes } from '../partition/partition';
 import { dueRanges, sharesOf } from '../round/shares';
 import { checkJobFunction, ship } from '../shipping/ship';
 import { mailboxesFor } from './mailboxes';
-import type { MemberInput } from './member';
-import { runByJobs } from './on-cluster';
+import type { MemberInput, State } from './member';
+import { runByJobs, type Anchor } from './on-cluster';
 import { runMember } from './on-threads';
 import type { LockstepOptions, LockstepProgram } from './program';
+
+/** What each thread has kept at the end of a session's last program. */
+const sessions = new WeakMap<object, State[]>();
 
 /**
  * Runs a program of many short rounds on labelled vectors or a table. Its state stays with each thread, and
@@ -29,16 +32,19 @@ export async function runInLockstep<Commit, Result = void>(
     'shares',
     'bytesPerRound',
     'cost',
+    'session',
     'onCommit',
     'onResult',
     'signal',
   ]);
-  const { threads = data.numPartitions, bytesPerRound = 2 ** 24, cost = 100 } = options;
-  const { shares, onCommit, onResult } = options;
+  const { threads = data.numPartitions, bytesPerRound = 2 ** 21, cost = 100 } = options;
+  const { shares, session, onCommit, onResult } = options;
   const { engine } = data;
   checkInteger('threads', threads, 1, MAX_PARTITIONS);
   if (shares !== undefined) checkInteger('shares', shares, 1, MAX_PARTITIONS);
-  const most = Math.min(threads, shares ?? threads, engine.parallelism);
+  check('session', session, session === undefined || Object(session) === session, 'an object');
+  const states = session && (sessions.get(session) ?? []);
+  const most = states?.length || Math.min(threads, shares ?? threads, engine.parallelism);
   checkInteger('bytesPerRound', bytesPerRound, 1);
   checkPositive('cost', cost);
   if (onCommit !== undefined) checkFunction('onCommit', onCommit);
@@ -78,17 +84,28 @@ export async function runInLockstep<Commit, Result = void>(
       onCommit?.(step, count);
     }
   };
-  const job = { signal, foreign: shipped.foreign, bytes: cost * totalBytes(partitions), onNote };
-  const results = engine.cluster
-    ? await runByJobs(engine, inputsFor(most), job, onNote)
+  // State that several threads have kept needs as many again.
+  const bytes = states && states.length > 1 ? Infinity : cost * totalBytes(partitions);
+  const job = { signal, foreign: shipped.foreign, bytes, onNote };
+  const ends = engine.cluster
+    ? await runByJobs(engine, inputsFor(most), job, onNote, states as Anchor[] | undefined)
     : await (engine as ThreadEngine).runTogether(runMember, most, job, (atOnce) => {
         const inputs = inputsFor(atOnce);
         const mailboxes = count > 1 ? mailboxesFor(count, bytesPerRound) : null;
-        return inputs.map((input) => ({ ...input, mailboxes }));
+        return inputs.map((input, t) => ({
+          ...input,
+          mailboxes,
+          state: states && (states[t] ?? { kept: [] }),
+        }));
       });
+  if (session)
+    sessions.set(
+      session,
+      ends.map(({ state }) => state as State),
+    );
   // Rounds in lockstep make no garbage, so nothing else would soon free rows that were made for them.
-  countAsDropped(totalBytes(partitions));
+  else countAsDropped(totalBytes(partitions));
   signal?.throwIfAborted();
-  for (const result of results) onResult?.(result as Result);
+  for (const { result } of ends) onResult?.(result as Result);
   return commits;
 }

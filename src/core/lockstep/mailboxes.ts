@@ -1,17 +1,19 @@
 // Sums arrays over threads that share memory. Each thread copies its terms to its mailbox, waits for the
 // others, and adds up theirs. Even and odd rounds have their own mailboxes, so one wait a round is enough.
+// Long arrays pass a piece at a time, which keeps the mailboxes small and in the cache.
 // With many threads, each adds up only a slice of a long array, and after a second wait copies the other slices.
 import { SplashError } from '../../base/errors';
 import { sharedArray, typeOf } from '../../linalg/typed-arrays';
 import { copyBytes } from '../../platform/copy';
 import { TreeSum } from '../engine/tree-sum';
-import { outOfStep, shapeOf, type Member } from './member';
+import { kindOf, outOfStep, shapeOf, type Member } from './member';
 import type { Summand } from './program';
 
 type Values = Summand['values'];
 
 /** Waking a sleeping thread takes longer than most waits, so a thread first looks this many times. */
 const SPINS = 10_000;
+const PIECE_BYTES = 2 ** 18;
 const SCRATCH_BYTES = 2 ** 15;
 const SLICED = { minThreads: 3, minLength: 2 ** 14 };
 
@@ -40,11 +42,23 @@ export class Mailboxes {
 
   /** Null says that the program has ended. */
   exchange(summands: Summand[] | null): void {
+    const [shape, all] = [shapeOf(summands), summands ?? []];
+    const longest = all.reduce((most, { values }) => Math.max(most, values.byteLength), 0);
+    if (longest <= PIECE_BYTES) return this.exchangeAtOnce(all, shape);
+    for (let at = 0; at < longest; at += PIECE_BYTES) {
+      const pieces = all.filter(({ values }) => at === 0 || values.byteLength > at);
+      this.exchangeAtOnce(
+        pieces.map((summand) => pieceOf(summand, at)),
+        shape,
+      );
+    }
+  }
+
+  private exchangeAtOnce(all: Summand[], shape: number): void {
     const { index, count } = this.member;
     const { state } = this.shared;
     const first = (this.rounds++ % 2) * count;
-    const shape = (state[1 + first + index] = shapeOf(summands));
-    const all = summands ?? [];
+    state[1 + first + index] = shape;
     const boxes = this.shared.boxes.slice(first, first + count);
     const places = boxes.map((box, t) => placesOf(all, t, box.length));
     const termsOf = (s: number, t: number): Values =>
@@ -89,7 +103,7 @@ export class Mailboxes {
   /** Adds the other threads' terms to this one's. Floats go in the order that every engine has. */
   private addUp(values: Values, termsOf: (thread: number) => Values): void {
     const { index, count } = this.member;
-    if (values instanceof Float64Array && count > 2) {
+    if (!(values instanceof Int32Array) && count > 2) {
       const tree = new TreeSum<Values>(count, addTo);
       for (let t = 0; t < count; t++) tree.put(t, (t === index ? values : termsOf(t)).slice());
       return values.set(tree.total as Values);
@@ -100,14 +114,24 @@ export class Mailboxes {
   private add(values: Values, terms: Values): void {
     const { scratch } = this;
     const { arena } = this.member;
-    if (values.length < 64 || values instanceof Float64Array || !arena.holds(values))
-      return void addTo(values, terms);
-    for (let at = 0; at < terms.length; at += scratch.length) {
-      const part = terms.subarray(at, at + scratch.length);
+    if (values.length < 64 || !arena.holds(values)) return void addTo(values, terms);
+    const size = values.BYTES_PER_ELEMENT;
+    for (let at = 0; at < terms.byteLength; at += SCRATCH_BYTES) {
+      const part = terms.subarray(at / size, (at + SCRATCH_BYTES) / size);
       copyBytes(scratch, part);
-      arena.kernel.addIntegers(values.byteOffset + 4 * at, scratch.byteOffset, part.byteLength);
+      arena.kernel.addAt(
+        kindOf(values),
+        values.byteOffset + at,
+        scratch.byteOffset,
+        part.byteLength,
+      );
     }
   }
+}
+
+function pieceOf(summand: Summand, at: number): Summand {
+  const size = summand.values.BYTES_PER_ELEMENT;
+  return { ...summand, values: summand.values.subarray(at / size, (at + PIECE_BYTES) / size) };
 }
 
 /** Where each array lies in a thread's mailbox, if the thread has terms for it. */

@@ -22,6 +22,17 @@ export interface MemberInput {
 
 export type Kept = NumberArray | Record<string, number | boolean>;
 
+/** All that a thread has kept. */
+export interface State {
+  kept: Kept[];
+}
+
+/** What a thread has returned, and in a session its state. */
+export interface End {
+  result: unknown;
+  state?: State | undefined;
+}
+
 export class Member implements LockstepThread<unknown> {
   readonly index: number;
   readonly count: number;
@@ -69,7 +80,7 @@ export class Member implements LockstepThread<unknown> {
     }
     if (Array.isArray(value) && value.every((summand) => this.isSummand(summand))) return value;
     const rule =
-      "a list of { values, owner, source }: an Int32Array or a Float64Array, and threads' numbers";
+      "a list of { values, owner, source }: an Int32Array or an array of floats, and threads' numbers";
     throw new SplashError(`a lockstep program must yield ${rule}, got ${show(value)}`);
   }
 
@@ -87,6 +98,10 @@ export class Member implements LockstepThread<unknown> {
     );
     if (this.hasYielded) throw new SplashError('call thread.keep before the first yield');
     const saved = this.saved[this.kept.length];
+    if (saved && saved.byteLength !== state.byteLength)
+      throw new SplashError(
+        'a program must keep arrays of the same sizes each time that it starts',
+      );
     if (ArrayBuffer.isView(saved)) copyBytes(state as NumberArray, saved);
     else Object.assign(state, saved);
     this.kept.push(state);
@@ -111,16 +126,21 @@ export class Member implements LockstepThread<unknown> {
 
   private isSummand(summand: Summand | null): boolean {
     const { values, owner = 0, source = 0 } = summand ?? {};
-    const isArray = values instanceof Int32Array || values instanceof Float64Array;
+    const isArray = kindOf(values) >= 0;
     return isArray && [owner, source].every((t) => Number.isInteger(t) && t >= 0 && t < this.count);
   }
+}
+
+/** As the kernel `addAt` numbers the types that can be summed; −1 for any other. */
+export function kindOf(values: unknown): number {
+  return [Int32Array, Float32Array, Float64Array].findIndex((Type) => values instanceof Type);
 }
 
 /** A hash of the arrays' types, lengths, owners and sources, on which all threads must agree. */
 export function shapeOf(summands: Summand[] | null): number {
   let hash = summands ? 1 : 0;
   for (const { values, owner = -1, source = -1 } of summands ?? []) {
-    hash = Math.imul(hash ^ (2 * values.length + +(values instanceof Int32Array)), 0x01000193);
+    hash = Math.imul(hash ^ (3 * values.length + kindOf(values)), 0x01000193);
     hash = Math.imul(Math.imul(hash ^ owner, 0x01000193) ^ source, 0x01000193);
   }
   return hash;

@@ -10,7 +10,15 @@ import { MAX_ANSWER_BYTES } from '../engine/cluster';
 import type { Engine, Job } from '../engine/engine';
 import type { StateBlock } from '../locals/element-state';
 import { addTo } from './mailboxes';
-import { Member, outOfStep, shapeOf, type Kept, type MemberInput } from './member';
+import {
+  Member,
+  outOfStep,
+  shapeOf,
+  type End,
+  type Kept,
+  type MemberInput,
+  type State,
+} from './member';
 import type { Summand } from './program';
 
 /** A lone thread's job should take about this long, and has at most so many times the last one's rounds. */
@@ -22,8 +30,7 @@ const FORGOTTEN_MILLIS = 300_000;
 type Sums = (Summand['values'] | null)[];
 
 /** The cluster keeps any block where it was made, and runs there a task that is given its handle. */
-interface Anchor extends StateBlock {
-  kept: Kept[];
+export interface Anchor extends StateBlock, State {
   result?: unknown;
 }
 
@@ -40,6 +47,8 @@ interface Step {
   sums: Sums[];
   start?: MemberInput | undefined;
   anchor?: Anchor | undefined;
+  /** Whether another program will start from the state that this one ends with. */
+  isInSession: boolean;
 }
 
 interface Outcome {
@@ -54,7 +63,8 @@ interface Outcome {
 interface Steps {
   /** Null if a thread was not found. */
   outcome: Outcome | null;
-  threads: { index: number; anchor?: Anchor; result?: unknown }[];
+  /** A result that is too `large` for the job's answer stays in the cache. */
+  threads: { index: number; anchor?: Anchor | undefined; result?: unknown; large?: Anchor }[];
 }
 
 interface Waiting extends Pick<Step, 'job' | 'commits'> {
@@ -65,23 +75,31 @@ interface Waiting extends Pick<Step, 'job' | 'commits'> {
 
 const waiting = new Map<string, Waiting>();
 
-/** Gives the threads' results. */
+/** `states` are those of a session, and none at its start. */
 export async function runByJobs(
   engine: Engine,
   inputs: MemberInput[],
   control: Job,
   onCommits: (commits: unknown[]) => void,
-): Promise<unknown[]> {
+  states?: Anchor[],
+): Promise<End[]> {
   const id = uniqueId();
   const commits: unknown[] = [];
-  const anchors = new Map<number, Anchor>();
+  const anchors = new Map(states?.entries());
   let sums: Sums[] = [];
-  for (let job = 0, rounds = 1, keeps = false; ;) {
+  for (let job = 0, rounds = 1, keeps = anchors.size > 0; ;) {
     const steps = inputs.map((input): Step => {
       const { index } = input;
       const anchor = anchors.get(index);
       const start = anchor && !keeps ? undefined : { ...input, commits: [...commits] };
-      const step = { name: `${id} ${index}`, index, job, commits: commits.length, rounds };
+      const step = {
+        name: `${id} ${index}`,
+        index,
+        job,
+        commits: commits.length,
+        rounds,
+        isInSession: states !== undefined,
+      };
       return { ...step, start, anchor, sums: anchor ? sums.slice(-1) : sums };
     });
     const { outcome, threads } = await engine.sum(stepMember, steps, addSteps, control);
@@ -91,7 +109,7 @@ export async function runByJobs(
     }
     for (const commit of outcome.commits) commits.push(commit);
     onCommits(outcome.commits);
-    if (outcome.sums === null) return resultsOf(engine, threads, control.signal);
+    if (outcome.sums === null) return endsOf(engine, threads, control.signal);
     for (const { index, anchor } of threads) if (anchor) anchors.set(index, anchor);
     keeps = outcome.keeps;
     if (keeps || outcome.commits.length > 0) sums = [];
@@ -101,14 +119,16 @@ export async function runByJobs(
   }
 }
 
-async function resultsOf(
+async function endsOf(
   engine: Engine,
   threads: Steps['threads'],
   signal: AbortSignal | undefined,
-): Promise<unknown[]> {
-  const large = threads.flatMap(({ anchor }) => anchor ?? []);
-  const fetched = large.length > 0 ? await engine.fetch(large, signal) : [];
-  return threads.map(({ anchor, result }) => (anchor ? fetched.shift()?.result : result));
+): Promise<End[]> {
+  const all = threads.flatMap(({ large }) => large ?? []);
+  const fetched = all.length > 0 ? await engine.fetch(all, signal) : [];
+  return threads.map(({ anchor, result, large }) => {
+    return { state: anchor, result: large ? fetched.shift()?.result : result };
+  });
 }
 
 /** It may be asked for a job twice, and then answers alike. */
@@ -145,20 +165,18 @@ export async function stepMember(step: Step): Promise<Steps> {
     keeps: member.kept.length > 0,
     millis: performance.now() - began,
   };
+  const saved = (): Anchor => anchorOf(member.kept.map(copyOf));
   if (summands === null) {
     const { result, count } = member;
     const isLarge = count * bytesIn(result) > MAX_ANSWER_BYTES;
+    const answer = isLarge ? { large: anchorOf([], result) } : { result };
     return {
       outcome,
-      threads: [isLarge ? { index, anchor: anchorOf([], result) } : { index, result }],
+      threads: [{ index, ...answer, ...(step.isInSession && { anchor: saved() }) }],
     };
   }
   waiting.set(name, { member, job, commits, summands, since: Date.now() });
-  if (anchor && !outcome.keeps) return { outcome, threads: [] };
-  return {
-    outcome,
-    threads: [{ index, anchor: anchorOf(member.kept.map(copyOf)) }],
-  };
+  return { outcome, threads: anchor && !outcome.keeps ? [] : [{ index, anchor: saved() }] };
 }
 
 function copyOf(state: Kept): Kept {

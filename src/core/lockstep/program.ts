@@ -15,12 +15,13 @@ export type LockstepProgram<Commit, Result = void> = (
 ) => Generator<Summand[], Result, void>;
 
 /**
- * An array to sum over the threads. Sums of whole numbers do not depend on the number of threads.
+ * An array to sum over the threads. Sums of whole numbers do not depend on the number of threads. Two arrays
+ * of one `yield` may overlap only if they start at the same place.
  * @experimental
  */
 export interface Summand {
   /** This thread's terms, and afterwards the sums. */
-  values: Int32Array | Float64Array;
+  values: Int32Array | Float32Array | Float64Array;
   /** The one thread that needs the sums, which spares the others the work. Default: all need them. */
   owner?: number;
   /** The one thread that has terms, whose array is then copied as it is. Default: all have terms. */
@@ -107,10 +108,15 @@ export interface LockstepOptions<Commit, Result = void> extends JobOptions {
    * run of them, whose length is a power of two. Default: one for each thread.
    */
   shares?: number;
-  /** The most bytes that a thread yields at once. Default 16 MiB. */
+  /** The most bytes that a thread yields at once, where an array counts for at most 256 KiB. Default 2 MiB. */
   bytesPerRound?: number;
   /** About how many passes over the rows the program takes, which tells whether workers pay. Default 100. */
   cost?: number;
+  /**
+   * Any object. A program starts with the state that the last one with this object has kept, so the caller can
+   * decide between them. They need the same cached data and options. One that fails spoils the state.
+   */
+  session?: object;
   /** Called with each commit, in order, and the number of threads. */
   onCommit?: (step: Commit, threads: number) => void;
   /** Called at the end with the plain data that each thread has returned, in the order of the threads. */

@@ -44,7 +44,7 @@ export class Arena implements Memory {
   private instances = new WeakMap<Uint8Array, object>();
   readonly kernel = this.instantiate(binary) as {
     clear(at: number, bytes: number): void;
-    addIntegers(a: number, b: number, bytes: number): void;
+    addAt(kind: number, a: number, b: number, bytes: number): void;
   };
   private readonly buffers = new WeakSet<object>();
   private top = ALIGNMENT;
@@ -77,6 +77,7 @@ export class Arena implements Memory {
 
   static giveBack(arena: Arena): void {
     Arena.current ??= arena;
+    Arena.dropWhenIdle();
   }
 
   /** The most that it has handed out. */

@@ -1,6 +1,6 @@
 // Packs the rows once, and gives what solves any class against the rest.
 import { keyOfSeed } from '../../base/random';
-import { withContext } from '../../core';
+import { threadsThatPay, withContext } from '../../core';
 import type { RunSettings } from '../../model/trainer';
 import { layOut, type Layout } from '../problem/layout';
 import { mixedRows } from '../problem/mixing';
@@ -56,9 +56,7 @@ export async function binarySolver(
   await data.count({ signal });
 
   const common = { shape, rows, blocks, lambda: problem.penalty.l2, localIterations, seed };
-  // Unless the user says how many: as many as each have more work in a round than the round itself costs.
-  const worthwhile = entries / VALUES_PER_MILLI / data.engine.limits.roundMillis;
-  const threads = settings.maxThreadNum || Math.min(blocks, Math.ceil(worthwhile) || 1);
+  const threads = settings.maxThreadNum || threadsThatPay(data.engine, entries / VALUES_PER_MILLI);
   return (given) => {
     const report: Goal['report'] = (positive, objective, solution) => {
       const w = solution && fromLayout(layout, shape, rotateBack(axes, layout.head, solution.w));

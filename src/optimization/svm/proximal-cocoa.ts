@@ -29,7 +29,6 @@ export async function proximalCocoa(
   await runInLockstep(data, withContext(settings, solveClasses), {
     shares: settings.blocks,
     threads,
-    bytesPerRound: 8 * settings.shape.length + 64,
     cost: COST * classes.length,
     onCommit({ objective, solution }) {
       report(classes[solved], objective, solution);

@@ -198,6 +198,6 @@ export class Chain {
 }
 
 /** The likelihood, and if α is ever learnt its slope in each αₖ. */
-export function sumsPerThread({ K, learnsFrom, sweeps }: ChainSettings): number {
+function sumsPerThread({ K, learnsFrom, sweeps }: ChainSettings): number {
   return learnsFrom < sweeps ? 1 + K : 1;
 }

@@ -2,13 +2,13 @@
 import { SplashError } from '../../base/errors';
 import { MAX_DIMENSION } from '../../base/limits';
 import { keyOfSeed } from '../../base/random';
-import { defaultPartitions, runInLockstep, withContext } from '../../core';
+import { defaultPartitions, runInLockstep, threadsThatPay, withContext } from '../../core';
 import type { ArenaRow, Dataset } from '../../core';
 import type { PackedRows } from '../../linalg/packed-rows';
 import type { Tokens } from '../data/tokens';
 import { forEachCount, type TopicCounts } from '../model/topic-counts';
-import { gibbsChain, sumsPerThread, type ChainEnd, type ChainSettings } from './chain';
-import { MAX_BLOCKS, inWordOrder, layOut, partsOf, rowLength } from './count-layout';
+import { gibbsChain, type ChainEnd, type ChainSettings } from './chain';
+import { MAX_BLOCKS, inWordOrder, layOut } from './count-layout';
 import { joined, stacked } from './counting';
 import type { Lengths } from './priors';
 
@@ -51,17 +51,12 @@ export async function sampleTopics(
 ): Promise<Sampled> {
   const { maxThreadNum, sweeps, signal } = settings;
   const { documents, chain } = await planChain(tokens, settings);
-  const { K, starts, threads } = chain;
-  const { length, words } = partsOf(chain);
-  const handed = threads === starts.length ? length : words * rowLength(K);
-  // Unless the user says how many: as many as each have more work in a round than the round itself costs.
+  const { starts, threads } = chain;
   const roundMillis = tokens.numTokens / starts.length / TOKENS_PER_MILLI;
-  const worthwhile = maxThreadNum || Math.floor(roundMillis / tokens.engine.limits.roundMillis);
   const ends: ChainEnd[] = [];
   await runInLockstep(documents, withContext(chain, gibbsChain), {
     shares: threads,
-    threads: Math.max(1, Math.min(threads, worthwhile)),
-    bytesPerRound: 4 * (handed + K + 2) + 8 * threads * sumsPerThread(chain),
+    threads: maxThreadNum || threadsThatPay(tokens.engine, roundMillis),
     cost: 3 * sweeps,
     onCommit: (logLikelihood) => report(logLikelihood / chain.allTokens, threads),
     onResult: (end) => ends.push(end),

@@ -1,5 +1,5 @@
 // How the trees are grown: what the user has set, and else what the data's size calls for.
-import type { Engine } from '../../core';
+import { threadsThatPay, type Engine } from '../../core';
 import type { RunSettings } from '../../model/trainer';
 import type { LabelSummary } from '../../supervised/training/summary';
 import type { Growth } from './grower';
@@ -115,12 +115,11 @@ export function depthAt({ firstDepth, deepening, maxDepth }: Plan, iteration: nu
   return Math.min(maxDepth, Math.floor(firstDepth + deepening * iteration));
 }
 
-/** Unless the user says how many: as many as each have more work in a level than the round itself costs. */
 export function threadsFor(
   { maxThreadNum }: TreeSettings,
   { storedValues }: LabelSummary,
-  { limits, parallelism }: Engine,
+  engine: Engine,
 ): number {
-  const worthwhile = Math.ceil(storedValues / (2 * VALUES_PER_MILLI * limits.roundMillis));
-  return Math.max(1, Math.min(parallelism, maxThreadNum || worthwhile));
+  const levelMillis = storedValues / (2 * VALUES_PER_MILLI);
+  return Math.min(engine.parallelism, maxThreadNum || threadsThatPay(engine, levelMillis));
 }

@@ -64,10 +64,16 @@ export function clear(at: usize, bytes: usize): void {
   memory.fill(at, 0, bytes);
 }
 
-/** a ← a + b, for 32-bit integers at any address. */
-export function addIntegers(a: usize, b: usize, bytes: usize): void {
+function addAtAs<T>(a: usize, b: usize, bytes: usize): void {
   let at: usize = 0;
   for (; at + 16 <= bytes; at += 16)
-    v128.store(a + at, i32x4.add(v128.load(a + at), v128.load(b + at)));
-  for (; at < bytes; at += 4) store<i32>(a + at, load<i32>(a + at) + load<i32>(b + at));
+    v128.store(a + at, v128.add<T>(v128.load(a + at), v128.load(b + at)));
+  for (; at < bytes; at += sizeof<T>()) store<T>(a + at, load<T>(a + at) + load<T>(b + at));
+}
+
+/** a ← a + b, at any addresses. The kinds are 32-bit integers, 32-bit floats and 64-bit floats. */
+export function addAt(kind: i32, a: usize, b: usize, bytes: usize): void {
+  if (kind == 0) addAtAs<i32>(a, b, bytes);
+  else if (kind == 1) addAtAs<f32>(a, b, bytes);
+  else addAtAs<f64>(a, b, bytes);
 }

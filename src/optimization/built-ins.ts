@@ -8,7 +8,7 @@ export { sumInformation } from './kind/information';
 export { Coefficients } from './model/coefficients';
 export { rowLoss } from './kernels/row-loss';
 export { packInLayout } from './problem/pack';
-export { sdcaStep } from './sdca/sdca';
+export { sdcaPasses } from './sdca/sdca';
 export { adaGrad } from './sgd/adagrad';
 export { computedDescent, probeGradient } from './sgd/computed-descent';
 export { marginDescent } from './sgd/margin-descent';

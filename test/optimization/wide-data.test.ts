@@ -42,7 +42,7 @@ test('an implicit step lands where its residual is the gradient', () => {
   });
   const arena = new Arena();
   const thread = {
-    allocate: (length) => arena.allocate(Float32Array, length),
+    allocate: (Type, length) => arena.allocate(Type, length),
     instantiate: (binary) => arena.instantiate(binary),
   };
   const holds = (drawn: number[], label: number, logQ: number) => {
@@ -50,7 +50,7 @@ test('an implicit step lands where its residual is the gradient', () => {
     const [loss, blocks, q] = [given.length > 1 ? softmax : logistic, given.length, 10 ** logQ];
     const own = label % Math.max(2, blocks);
     const { implicitStep, lossAt } = dualKernels(thread, { blocks, head: 0, stride: 0 }, loss);
-    const z = thread.allocate(32);
+    const z = thread.allocate(Float32Array, 32);
     z.set(given);
     const exact = loss.at(Float64Array.from(given), blocks, own);
     expect(Math.abs(lossAt(z.byteOffset, own) - exact)).toBeLessThan(1e-5 * exact + 1e-12);
@@ -196,4 +196,30 @@ test('the same bits on any number of workers', async () => {
     await engine.close();
   }
   expect(weights[0]).toEqual(weights[1]);
+});
+
+test('a temperature is taken where it pays, and the model is then the stronger fit, scaled', async () => {
+  const [rows, unseen] = [1, 2].map((seed) => texts({ signal: 0.4, seed }));
+  const model = await new LogisticRegression().fit(rows);
+  const { regParam, regParamAtTemperature, temperature } = model.settings;
+  expect(regParamAtTemperature).toBeGreaterThan(regParam);
+  const fit = (lambda) =>
+    new LogisticRegression().setStandardization(true).setRegParam(lambda).fit(rows);
+  const [plain, strong] = [await fit(regParam), await fit(regParamAtTemperature)];
+  expect(plain.settings).not.toHaveProperty('temperature');
+  const lossOf = async (own) => (await own.evaluate(unseen)).logLoss;
+  expect(await lossOf(model)).toBeLessThan(0.96 * (await lossOf(plain)));
+  const [w, u] = [model, strong].map((own) => own.weights.toArray());
+  expect((dot(w, u) / dot(u, u)) * temperature).toBeCloseTo(1, 1);
+});
+
+test('SDCA stops early by validation data, which also chooses its penalty', async () => {
+  const [rows, unseen] = [1, 2].map((seed) => texts({ signal: 0.1, seed }));
+  const estimator = new LogisticRegression().setSolver('sdca').setValidationData(unseen, 1);
+  const model = await estimator.fit(rows);
+  const { validationLossHistory: losses, iterations } = model.training;
+  expect(losses).toHaveLength(iterations);
+  expect((await model.evaluate(unseen)).logLoss).toBeCloseTo(Math.min(...losses), 6);
+  const weak = await estimator.setRegParam(1e-9).setStandardization(true).fit(rows);
+  expect(Math.min(...losses)).toBeLessThan((await weak.evaluate(unseen)).logLoss);
 });

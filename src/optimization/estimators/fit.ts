@@ -2,7 +2,6 @@
 import { centreCategories } from '../../features/scaling';
 import { sumOf } from '../../linalg/sum';
 import type { FittedSettings, StopReason, Training } from '../../model/model';
-import type { RunSettings } from '../../model/trainer';
 import { EarlyStopping, heldOutLoss, readValidation } from '../../supervised/training/validation';
 import type { HeldOut } from '../../supervised/training/validation';
 import { batchPaths } from '../batch/batch-path';
@@ -15,6 +14,7 @@ import { sgdPaths } from '../sgd/sgd-path';
 import type { EstimatorSettings } from './estimator';
 import { penaltyOf } from './penalty';
 import { searchPenalty } from './penalty-search';
+import { applyTemperature } from './temperature';
 import { startOf, type Initial, type Task, type TrainingRows } from './training-rows';
 import { planFit, type Plan } from './plan';
 
@@ -48,16 +48,22 @@ export async function fitLinear(
 
   const lossOf = (path: Path): Promise<number> =>
     validation ? heldOutLoss(validation, coefficientsOf(problem, path)) : path.heldOutLoss();
-  const regParam = await searchPenalty(paths, lossOf, plan);
+  const { regParam, scaled } = await searchPenalty(paths, lossOf, plan);
 
-  const { coefficients, training } = await solve(plan, regParam, paths[0], validation, settings);
+  const chosen = scaled ?? { regParam, path: paths[0] };
+  const { coefficients, training } = await solve(plan, chosen, validation, settings);
+  if (scaled) applyTemperature(coefficients, scaled.temperature, plan.logPriors ?? []);
   if (task.loss.ignoresShift) {
     const mean = sumOf(coefficients.intercepts) / task.blocks;
     coefficients.intercepts.forEach((intercept, k, all) => (all[k] = intercept - mean));
   }
   if (encoding && settings.fitIntercept && regParam === 0)
     centreCategories(encoding, summary.nonZeros, coefficients);
-  return { coefficients, training, settings: { regParam, ...plan.settings } };
+  const scaling = scaled && {
+    temperature: scaled.temperature,
+    regParamAtTemperature: scaled.regParam,
+  };
+  return { coefficients, training, settings: { regParam, ...scaling, ...plan.settings } };
 }
 
 /** A path for each fold. The first goes on to all the rows. */
@@ -65,12 +71,17 @@ function pathsOf(
   plan: Plan,
   { coding }: Task,
   initial: Initial | undefined,
-  settings: RunSettings,
+  settings: EstimatorSettings,
 ): Promise<Path[]> {
   const { solver, problem, folding, batch, sample } = plan;
   const start = (): Float64Array => startOf(problem, coding, initial);
   if (solver === 'sdca')
-    return sdcaPaths({ ...problem, summary: plan.usualValues }, folding, settings);
+    return sdcaPaths(
+      { ...problem, summary: plan.usualValues },
+      folding,
+      settings,
+      settings.validation !== undefined,
+    );
   if (solver === 'sgd') return sgdPaths(problem, initial ? start() : null, folding, settings);
   return batchPaths(problem, start(), folding, { ...settings, ...batch, sample });
 }
@@ -81,8 +92,7 @@ function coefficientsOf({ blocks, intercept }: Problem, path: Path): Coefficient
 
 async function solve(
   plan: Plan,
-  regParam: number,
-  first: Path,
+  { regParam, path: first }: { regParam: number; path: Path },
   validation: HeldOut | undefined,
   settings: EstimatorSettings,
 ): Promise<Omit<Fit, 'settings'>> {

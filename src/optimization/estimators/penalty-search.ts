@@ -4,6 +4,13 @@ import { sumOf } from '../../linalg/sum';
 import type { Folding } from '../../supervised/training/folds';
 import type { Path } from '../problem/path';
 import { penaltyOf, type PenaltyMix } from './penalty';
+import {
+  MULTIPLES,
+  scaledLossesOf,
+  tryTemperature,
+  type Candidate,
+  type Scaled,
+} from './temperature';
 
 export interface SearchPlan {
   mix: PenaltyMix;
@@ -12,6 +19,14 @@ export interface SearchPlan {
   search: Search | null;
   /** Null if validation data judges the candidates. */
   folding: Folding | null;
+  /** For each block, if temperatures are tried. */
+  logPriors: number[] | null;
+}
+
+interface Found {
+  regParam: number;
+  /** A stronger penalty, if it does better with the margins divided by this temperature. */
+  scaled?: Scaled | undefined;
 }
 
 interface Search {
@@ -36,20 +51,30 @@ const MAX_CANDIDATE_ITERATIONS = 60;
 export async function searchPenalty(
   paths: Path[],
   lossOf: (path: Path) => Promise<number>,
-  { mix, regParam: guess, search, folding }: SearchPlan,
-): Promise<number> {
-  if (search === null) return guess;
+  { mix, regParam: guess, search, folding, logPriors }: SearchPlan,
+): Promise<Found> {
+  if (search === null) return { regParam: guess };
   const { ratio, tolerance, growth } = search;
-  const rough = { tolerance, iterations: MAX_CANDIDATE_ITERATIONS, holdsOut: true };
+  const rough = {
+    tolerance,
+    iterations: MAX_CANDIDATE_ITERATIONS,
+    holdsOut: true,
+    ...(logPriors && { scaling: { multiples: MULTIPLES, logPriors } }),
+  };
   const losses = new Map<number, number>();
+  const candidates: Candidate[] = [];
   const lossAt = async (step: number): Promise<number> => {
-    const stage = { ...rough, penalty: penaltyOf(guess * ratio ** step, mix) };
+    if (losses.has(step)) return losses.get(step) as number;
+    const regParam = guess * ratio ** step;
+    const stage = { ...rough, penalty: penaltyOf(regParam, mix) };
     const judge = async (path: Path): Promise<number> => {
       await path.solve(stage);
       return lossOf(path);
     };
-    if (!losses.has(step)) losses.set(step, sumOf(await Promise.all(paths.map(judge))));
-    return losses.get(step) as number;
+    const loss = sumOf(await Promise.all(paths.map(judge)));
+    if (logPriors) candidates.push({ regParam, stage, losses: scaledLossesOf(paths) });
+    losses.set(step, loss);
+    return loss;
   };
   const kept = 1 - MIN_GAIN;
   let best = 0;
@@ -63,5 +88,8 @@ export async function searchPenalty(
   const vertex = bend > 0 ? Math.max(-0.5, Math.min(0.5, (weaker - stronger) / (2 * bend))) : 0;
   const lag = best < 0 ? (paths[0].lag ?? 0) : 0;
   const trainedPart = folding ? 1 - 1 / folding.parts : 1;
-  return (guess * ratio ** (best + vertex + lag)) / trainedPart ** growth;
+  return {
+    regParam: (guess * ratio ** (best + vertex + lag)) / trainedPart ** growth,
+    scaled: await tryTemperature(paths, candidates),
+  };
 }

@@ -14,7 +14,7 @@ import type { EstimatorSettings } from './estimator';
 import { choosePenalty, guessPenalty, penaltyOf, type ChosenPenalty } from './penalty';
 import { SEARCH_STEPS, type SearchPlan } from './penalty-search';
 import { chooseSolver, type Choice, type SolverName } from './solver-choice';
-import type { Task, TrainingRows } from './training-rows';
+import { logPriorsOf, type Task, type TrainingRows } from './training-rows';
 
 export interface Plan extends Choice, SearchPlan, Stopping {
   /** Its penalty is the final one, or the first that the search tries. */
@@ -105,7 +105,7 @@ export function planFit(
     evidence: (summary.rows * (1 - largestClass / summary.totalWeight)) / weightsIn(problem),
     inflation,
   };
-  const search = planSearch(facts, penalty, settings);
+  const search = planSearch(facts, penalty, task, settings);
   const stopping = planStopping(facts, penalty, settings);
   const { tolerance = stopping.tolerance } = settings;
   return {
@@ -124,6 +124,7 @@ export function planFit(
 function planSearch(
   { problem, solver, work, evidence, inflation }: Facts,
   penalty: ChosenPenalty,
+  { coding }: Task,
   { validation, seed, isTrial }: EstimatorSettings,
 ): SearchPlan {
   const { summary, loss } = problem;
@@ -132,7 +133,7 @@ function planSearch(
   const couldMatter = hasL1 || isTrial || work <= MAX_SMALL_WORK || evidence < AMPLE_EVIDENCE;
   const isSearched = penalty.regParam === undefined && couldMatter && summary.rows >= 2 * FOLDS;
   const guess = penalty.regParam ?? guessPenalty(problem, penalty, isSearched);
-  if (!isSearched) return { mix, regParam: guess, search: null, folding: null };
+  if (!isSearched) return { mix, regParam: guess, search: null, folding: null, logPriors: null };
   const steps = hasL1 ? SEARCH_STEPS.l1 : SEARCH_STEPS.l2;
   const used = summary.rows * work <= MAX_CROSS_VALIDATED ? FOLDS : 1;
   return {
@@ -141,6 +142,8 @@ function planSearch(
     regParam: solver === 'sdca' ? guess * steps.ratio ** 2 : guess,
     search: { ...steps, tolerance: tightened(steps.tolerance, inflation) },
     folding: validation ? null : { parts: FOLDS, used, hasClasses: loss.hasClasses === true, seed },
+    logPriors:
+      solver === 'sdca' && loss.hasClasses && !validation ? logPriorsOf(problem, coding) : null,
   };
 }
 

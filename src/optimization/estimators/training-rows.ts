@@ -67,16 +67,14 @@ export interface Initial {
  * from the best constant prediction of the classes.
  */
 export function startOf(
-  { summary, blocks, intercept }: Problem,
-  { classes, factors }: LabelCoding,
+  problem: Problem,
+  coding: LabelCoding,
   initial: Initial | undefined,
 ): Float64Array {
+  const { summary, blocks, intercept } = problem;
   const size = summary.numFeatures + Number(intercept !== null);
   const weights = new Float64Array(blocks * size);
-  const logs = (classes ?? []).map((label, k) =>
-    Math.log1p((summary.classWeights.get(label) ?? 0) * (factors?.[k] ?? 1)),
-  );
-  let intercepts = logs.slice(-blocks).map((log) => log - logs[0]);
+  let intercepts = logPriorsOf(problem, coding);
   if (initial) {
     const old = initial.model.scorer;
     intercepts = initial.sources.map((source) => old.intercepts[source] ?? 0);
@@ -87,4 +85,15 @@ export function startOf(
   }
   if (intercept) intercepts.forEach((b, block) => (weights[(block + 1) * size - 1] = b));
   return weights;
+}
+
+/** For each block, the intercept of the best constant prediction of the classes. Without an intercept, 0. */
+export function logPriorsOf(
+  { summary, blocks, intercept }: Problem,
+  { classes, factors }: LabelCoding,
+): number[] {
+  const logs = (classes ?? []).map((label, k) =>
+    Math.log1p((summary.classWeights.get(label) ?? 0) * (factors?.[k] ?? 1)),
+  );
+  return logs.slice(-blocks).map((log) => (intercept ? log - logs[0] : 0));
 }

@@ -2,6 +2,12 @@
 import type { StopReason } from '../../model/model';
 import type { Penalty } from './problem';
 
+/** Margins z become b + multiple·(z − b), with b the log prior of their block. The first multiple is 1. */
+export interface Scaling {
+  multiples: number[];
+  logPriors: number[];
+}
+
 export interface Stage {
   /** On one path, only its strength changes. */
   penalty: Penalty;
@@ -13,6 +19,8 @@ export interface Stage {
   ofOverfit?: number;
   /** Whether SDCA must measure its last weights, and not trust the losses that it met on its way. */
   confirms?: boolean;
+  /** What SDCA also measures the held-out rows with. */
+  scaling?: Scaling;
   iterations: number;
   /** Called with the objective after each iteration. True stops. */
   afterIteration?: (value: number) => boolean | void | Promise<boolean | void>;
@@ -25,6 +33,10 @@ export interface Path {
   solve(stage: Stage): Promise<StopReason>;
   /** The sum of the held-out rows' losses, in any unit. */
   heldOutLoss(): Promise<number>;
+  /** The same, for each of the multiples in the last stage's `scaling`. */
+  scaledLosses?(): Float64Array;
+  /** A path on the same rows that has learnt nothing yet, and whose first stage is as thorough as a whole fit. */
+  afresh?(): Path;
   /** The user's weights, each block with its intercept last. */
   weights(): Float64Array;
 }

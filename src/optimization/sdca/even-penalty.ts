@@ -5,12 +5,11 @@
 // weight towards where the last pass left it, c, and so vanishes in the end (the proximal point method):
 //
 //     v = Σ β·z + (1 − ρ)·c
-import type { SharedVariableSet } from '../../core';
+import type { LockstepThread } from '../../core';
 import { layOut, type Layout } from '../problem/layout';
 import { meanSquares, withUnits } from '../problem/standardized';
 import type { Problem } from '../problem/problem';
 import { placeOf, slotPenalty, type Shape } from '../problem/weights';
-import type { SdcaSettings } from './sdca';
 
 export interface LooseSlot {
   slot: number;
@@ -64,35 +63,38 @@ const MIN_RHO = 0.03;
 
 /** The c of the loose slots' weights. */
 export class Centre {
-  /** What its last move adds to v. */
-  shift: SdcaSettings['shift'];
+  private readonly places: Int32Array;
   private readonly rho: Float64Array;
   private readonly c: Float64Array;
+  /** What its last move adds to v. */
+  private readonly amounts: Float64Array;
 
-  constructor(shape: Shape, loose: LooseSlot[]) {
+  constructor(shape: Shape, loose: LooseSlot[], thread: LockstepThread<unknown>) {
     const { blocks } = shape;
-    const places = new Int32Array(blocks * loose.length);
-    [this.rho, this.c] = [0, 1].map(() => new Float64Array(places.length));
+    const length = blocks * loose.length;
+    [this.places, this.rho] = [new Int32Array(length), new Float64Array(length)];
+    [this.c, this.amounts] = [0, 1].map(() => thread.keep(new Float64Array(length)));
     loose.forEach(({ slot, rho }, i) => {
-      for (let k = 0; k < blocks; k++) places[i * blocks + k] = placeOf(shape, k, slot);
+      for (let k = 0; k < blocks; k++) this.places[i * blocks + k] = placeOf(shape, k, slot);
       this.rho.fill(rho, i * blocks, (i + 1) * blocks);
     });
-    this.shift = { places, amounts: this.c.slice() };
   }
 
   /** c ← v. Gives about how far above its minimum the pull has held the objective, over λ. */
-  moveTo(shared: SharedVariableSet): number {
-    const { rho, c } = this;
-    const { places } = this.shift;
-    const amounts = new Float64Array(c.length);
-    this.shift = { places, amounts };
-    const v = shared.getArrayElements('v', places);
+  moveTo(v: Float32Array): number {
+    const { places, rho, c, amounts } = this;
     let excess = 0;
     for (let i = 0; i < c.length; i++) {
-      amounts[i] = (1 - rho[i]) * (v[i] - c[i]);
+      amounts[i] = (1 - rho[i]) * (v[places[i]] - c[i]);
       excess += amounts[i] ** 2 / (2 * Math.max(MIN_RHO, rho[i]));
-      c[i] = v[i];
+      c[i] = v[places[i]];
     }
     return excess;
+  }
+
+  /** Brings v in line with the last move. */
+  shift(v: Float32Array): void {
+    const { places, amounts } = this;
+    for (let i = 0; i < places.length; i++) v[places[i]] += amounts[i];
   }
 }

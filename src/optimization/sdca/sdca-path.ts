@@ -1,37 +1,54 @@
 // SDCA's passes. The weights stay as they are when λ changes, so a path of penalties starts each warm.
-import { ParametrizedRDD, withContext } from '../../core';
+import { keyOfSeed } from '../../base/random';
+import { runInLockstep, threadsThatPay, withContext } from '../../core';
+import type { ArenaRow, Dataset, LockstepOptions } from '../../core';
+import { addScaled } from '../../linalg/dense';
+import type { StopReason } from '../../model/model';
 import type { RunSettings } from '../../model/trainer';
-import { rowLoss } from '../kernels/row-loss';
 import { foldsOf, type Folding } from '../../supervised/training/folds';
 import { mixedRows } from '../problem/mixing';
 import { packInLayout } from '../problem/pack';
-import type { Path } from '../problem/path';
-import { divisionOf, shuffledRounds, type Problem } from '../problem/problem';
+import type { Layout } from '../problem/layout';
+import type { Path, Stage } from '../problem/path';
+import { divisionOf, type Problem } from '../problem/problem';
 import { fromLayout, shapeOf } from '../problem/weights';
-import { Centre, evenLayout } from './even-penalty';
-import { sdcaStep } from './sdca';
+import { evenLayout } from './even-penalty';
+import { MIN_PASSES, sdcaPasses, type Pass, type SdcaEnd, type SdcaSettings } from './sdca';
 
-/** The first few passes swing about the optimum. */
-const MIN_PASSES = 5;
-/** In a longer descent the gap may hide correlated loose weights, so its last quarter's fall must be small too. */
-const SLOW_PASSES = 20;
 /** More threads need more passes, so a thread must have this many values for each feature, or in all. */
 const VALUES_PER_THREAD = { feature: 32, max: 2 ** 24 };
 /** Sparse rows have at most this part of the features, so a step on one hardly undoes the others'. */
 const SPARSE_DENSITY = 0.05;
 
-interface Pass {
-  /** The mean loss that it met on its way. */
-  met: number;
-  objective: number;
-  gap: number;
+/** About how many values a thread steps on in a millisecond, for one class. Each further one adds a part. */
+const PACE = { valuesPerMilli: 200_000, perClass: 0.15 };
+
+const SEARCH_PASSES = 2;
+const UNSCALED = { multiples: [1], logPriors: [] };
+
+type Common = Pick<SdcaSettings, 'loss' | 'shape' | 'rows' | 'threads' | 'loose' | 'key'>;
+type Passes = Omit<SdcaSettings, keyof Common | 'objectives'>;
+
+interface PathPlan {
+  layout: Layout;
+  common: Common;
+  options: LockstepOptions<Pass, SdcaEnd>;
+  /** The λ in the layout, for each unit of the problem's. */
+  perPenalty: number;
+  isSparse: boolean;
+  isQuick: boolean;
+  isWatched: boolean;
 }
 
-/** A path of SDCA for each fold. The problem's λ should be near those that will be asked for. */
+/**
+ * A path of SDCA for each fold. The problem's λ should be near those that will be asked for. If it
+ * `isWatched`, its weights are read after every pass.
+ */
 export async function sdcaPaths(
   problem: Problem,
   folding: Folding | null,
   settings: RunSettings,
+  isWatched: boolean,
 ): Promise<Path[]> {
   const { seed, signal } = settings;
   const { loss, blocks, summary } = problem;
@@ -52,63 +69,102 @@ export async function sdcaPaths(
   const perPenalty = first / problem.penalty.l2;
   const shape = shapeOf(layout, blocks);
   const packed = mixedRows(problem, partitions, seed).packRows(withContext(layout, packInLayout));
-  const conf = shuffledRounds(threads, seed);
-  return (await foldsOf(packed, folding, signal)).map((fold) => {
-    const rdd = new ParametrizedRDD(fold)
-      .setSignal(signal)
-      .updateSharedVariable((shared) => shared.declareArray('v', shape.length, 'f32'));
-    const lossOf = (ofHeldOut: boolean): Promise<number> =>
-      rdd
-        .setLossFactory(withContext({ loss, shape, type: layout.type, ofHeldOut }, rowLoss))
-        .evaluateLoss();
-    const centre = new Centre(shape, loose);
-    // The first pass meets every row unseen.
-    let unseenLoss: number | undefined;
-    let [passes, lastL2] = [0, 0];
+  const common = { loss, shape, rows, threads, loose, key: keyOfSeed(seed) };
+  const work = 1 + PACE.perClass * blocks;
+  const options = {
+    shares: threads,
+    threads:
+      settings.maxThreadNum ||
+      threadsThatPay(packed.engine, (work * entries) / PACE.valuesPerMilli),
+    cost: work,
+    signal,
+  };
+  const plan = { layout, common, options, perPenalty, isSparse, isQuick, isWatched };
+  const folds = await foldsOf(packed, folding, signal);
+  return folds.map((fold) => new SdcaPath(fold.cache(), plan, SEARCH_PASSES));
+}
 
-    async function pass(lambda: number, holdsOut: boolean): Promise<Pass> {
-      passes++;
-      const step = { loss, shape, lambdaN: lambda * rows, holdsOut, shift: centre.shift };
-      rdd.setProcessFactory(withContext(step, sdcaStep)).updateSharedVariable((shared) => {
-        for (const key of shared.keys()) shared.set(key, 0);
-      });
-      const sums = (await rdd.run(conf)).getSharedVariable();
-      const [met, penalty] = [sums.get('loss') / rows, (lambda / 2) * sums.get('norm')];
-      const objective = met + penalty;
-      const ofRows = objective + penalty + sums.get('conjugate') / rows;
-      return { met, objective, gap: ofRows + lambda * centre.moveTo(sums) };
+class SdcaPath implements Path {
+  readonly threads: number;
+  readonly lag: number;
+  private readonly objectives: number[] = [];
+  private lastL2 = 0;
+  private v: Float32Array = new Float32Array(0);
+  private losses = new Float64Array(0);
+
+  constructor(
+    private readonly data: Dataset<ArenaRow>,
+    private readonly plan: PathPlan,
+    /** Those of a stage that holds rows out, unless it follows a stronger penalty. */
+    private readonly roughPasses: number,
+  ) {
+    this.threads = plan.common.threads;
+    this.lag = plan.isQuick ? 1 / 2 : 0;
+  }
+
+  async solve(stage: Stage): Promise<StopReason> {
+    const { penalty, holdsOut, scaling = UNSCALED } = stage;
+    const { perPenalty, isQuick, isWatched } = this.plan;
+    const lambda = perPenalty * penalty.l2;
+    const passes = isQuick && penalty.l2 < this.lastL2 ? 1 : this.roughPasses;
+    this.lastL2 = penalty.l2;
+    if (!holdsOut) return this.converge(lambda, stage);
+    await this.run({ lambda, holdsOut, passes, goal: null, scaling, givesWeights: isWatched });
+    return 'maxIterations';
+  }
+
+  async heldOutLoss(): Promise<number> {
+    return this.losses[0];
+  }
+
+  scaledLosses(): Float64Array {
+    return this.losses;
+  }
+
+  afresh(): Path {
+    return new SdcaPath(this.data, this.plan, MIN_PASSES);
+  }
+
+  weights(): Float64Array {
+    return fromLayout(this.plan.layout, this.plan.common.shape, this.v);
+  }
+
+  private async converge(lambda: number, stage: Stage): Promise<StopReason> {
+    const { tolerance, confirms, iterations, afterIteration } = stage;
+    const { layout, common, isSparse, isWatched } = this.plan;
+    // What is left to gain on sparse rows is in their rare features, which unseen rows hardly have.
+    const ofOverfit = isSparse ? (stage.ofOverfit ?? 0) : 0;
+    const goal = { tolerance, ofOverfit, first: this.objectives.length };
+    const scaling = confirms ? UNSCALED : { multiples: [], logPriors: [] };
+    const report = ({ objective }: Pass): unknown =>
+      afterIteration?.(layout.labelScale * layout.marginScale * objective);
+    for (let left = iterations; left > 0;) {
+      const passes = { lambda, holdsOut: false, passes: isWatched ? 1 : left, goal, scaling };
+      const done = await this.run({ ...passes, givesWeights: true }, isWatched ? null : report);
+      const last = done[done.length - 1];
+      if (isWatched && (await report(last))) return 'earlyStopping';
+      const gap = last.gap + (confirms ? Math.max(0, this.losses[0] / common.rows - last.met) : 0);
+      if (gap <= last.allowed)
+        return gap <= tolerance * last.objective ? 'converged' : 'negligibleGain';
+      left -= done.length;
     }
+    return 'maxIterations';
+  }
 
-    return {
-      threads,
-      lag: isQuick ? 1 / 2 : 0,
-      async solve(stage) {
-        const { penalty, holdsOut, tolerance, ofOverfit = 0, iterations, afterIteration } = stage;
-        const most = holdsOut ? (isQuick && penalty.l2 < lastL2 ? 1 : 2) : iterations;
-        lastL2 = penalty.l2;
-        const history: number[] = [];
-        for (let done = 0; done < most; done++) {
-          const { met, objective, gap } = await pass(perPenalty * penalty.l2, holdsOut);
-          unseenLoss ??= objective;
-          if (holdsOut) continue;
-          history.push(objective);
-          if (await afterIteration?.(layout.labelScale * layout.marginScale * objective))
-            return 'earlyStopping';
-          // A stage's first pass finds in the rows the ℓ* of the last λ.
-          if (done === 0 || passes < MIN_PASSES) continue;
-          // What is left to gain on sparse rows is in their rare features, which unseen rows hardly have.
-          const negligible = isSparse ? ofOverfit * (unseenLoss - objective) : 0;
-          const allowed = Math.max(tolerance * objective, negligible);
-          const fallen = done < SLOW_PASSES ? 0 : history[done - (done >> 2)] - objective;
-          if (gap > allowed || fallen > allowed) continue;
-          const left = gap + (stage.confirms ? (await lossOf(false)) / rows - met : 0);
-          if (left <= allowed)
-            return left <= tolerance * objective ? 'converged' : 'negligibleGain';
-        }
-        return 'maxIterations';
+  private async run(passes: Passes, onPass: ((pass: Pass) => void) | null = null): Promise<Pass[]> {
+    const { objectives, plan } = this;
+    const program = withContext({ ...plan.common, ...passes, objectives }, sdcaPasses);
+    this.losses = new Float64Array(passes.scaling.multiples.length);
+    const done = await runInLockstep(this.data, program, {
+      ...plan.options,
+      session: this,
+      ...(onPass && { onCommit: onPass }),
+      onResult: ({ v, losses }) => {
+        this.v = v ?? this.v;
+        for (const own of losses) addScaled(this.losses, 1, own);
       },
-      heldOutLoss: () => lossOf(true),
-      weights: () => fromLayout(layout, shape, rdd.getSharedVariable().array('v').readOnlyView()),
-    };
-  });
+    });
+    for (const { objective } of done) objectives.push(objective);
+    return done;
+  }
 }

@@ -4,46 +4,97 @@
 //
 //     r = ∇ℓ(v·z − q·β − (q/λn)·r)        v ← v + m·(β′ − β)·z        q = m·‖z‖²
 //
-// m is the round's weight, so the merge adds the threads' changes (CoCoA+; Ma et al., arXiv 1502.03508).
-// There is no step size. A sample weight multiplies its row's residual.
-import type { ArenaRow, Processor, SharedVariableSet, Thread } from '../../core';
-import type { Loss } from '../../loss/loss';
-import type { Shape } from '../problem/weights';
-import { dualKernels } from './kernels/dual-step';
+// Each of m logical threads does so on its own rows, and the mean of their v then has the changes of all
+// (CoCoA+; Ma et al., arXiv 1502.03508). There is no step size. A sample weight multiplies its row's residual.
+import { subKey } from '../../base/random';
+import type { LockstepThread, Summand } from '../../core';
+import { sharedCopy } from '../../linalg/typed-arrays';
+import type { Scaling } from '../problem/path';
+import { diverged } from '../problem/weights';
+import { DualPasses, type PassSettings } from './dual-passes';
+import { Centre, type LooseSlot } from './even-penalty';
 
-export interface SdcaSettings {
-  loss: Loss;
-  shape: Shape;
-  lambdaN: number;
-  holdsOut: boolean;
-  /** What to add to some of the weights first. */
-  shift: { places: Int32Array; amounts: Float64Array };
+/** The first few passes swing about the optimum. */
+export const MIN_PASSES = 5;
+/** In a longer descent the gap may hide correlated loose weights, so its last quarter's fall must be small too. */
+const SLOW_PASSES = 20;
+
+/** Some passes at one λ, which go on from the session's last. */
+export interface SdcaSettings extends PassSettings {
+  loose: LooseSlot[];
+  key: number;
+  passes: number;
+  /** The objective after each earlier pass. */
+  objectives: number[];
+  /** What ends them sooner, as in `Stage`, and the number of the stage's first pass. */
+  goal: { tolerance: number; ofOverfit: number; first: number } | null;
+  /** What the losses are measured with in the end. */
+  scaling: Scaling;
+  givesWeights: boolean;
 }
 
-/** On its way it adds up what the duality gap is made of: ℓ, its conjugate ℓ*(r), and ‖v‖² = Σ β·(v·z). */
-export function sdcaStep(
-  { loss, shape, lambdaN, holdsOut, shift }: SdcaSettings,
-  shared: SharedVariableSet,
-  thread: Thread,
-): Processor<ArenaRow> {
-  const { setPass, step } = dualKernels(thread, shape, loss);
-  const v = shared.array('v').view();
-  shift.places.forEach((place, i) => (v[place] += shift.amounts[i]));
-  const [scratch, sums] = [
-    thread.allocate(2 * (shape.blocks + 4), 'f32'),
-    thread.allocate(3, 'f64'),
-  ];
-  setPass(v.byteOffset, thread.count, lambdaN, scratch.byteOffset, sums.byteOffset);
-  const locals = thread.localArray('dual', shape.blocks + 1, 'f32');
+export interface Pass {
+  /** The mean loss that it met on its way. */
+  met: number;
+  objective: number;
+  gap: number;
+  /** The gap that meets the goal. */
+  allowed: number;
+}
 
-  function process({ values, indices, indexCount, label, weight }: ArenaRow): void {
-    const taken = holdsOut ? weight : Math.abs(weight);
-    if (taken > 0)
-      step(values, indices, indexCount, label, taken, locals.values.byteOffset + 4 * locals.start);
-  }
+export interface SdcaEnd {
+  /** For each share, at each multiple. */
+  losses: Float64Array[];
+  v: Float32Array | null;
+}
 
-  function close(): void {
-    ['loss', 'conjugate', 'norm'].forEach((key, k) => shared.addUnweighted(key, sums[k]));
+export function* sdcaPasses(
+  settings: SdcaSettings,
+  thread: LockstepThread<Pass>,
+): Generator<Summand[], SdcaEnd, void> {
+  const { rows, lambda, goal } = settings;
+  const passes = new DualPasses(settings, thread);
+  const { v, sums } = passes;
+  const centre = new Centre(settings.shape, settings.loose, thread);
+  const at = thread.keep({ hasRun: false as boolean });
+  const objectives = [...settings.objectives, ...thread.commits.map((pass) => pass.objective)];
+  while (thread.commits.length < settings.passes) {
+    if (!at.hasRun) {
+      centre.shift(v);
+      passes.run(subKey(settings.key, objectives.length));
+    }
+    at.hasRun = true;
+    yield [{ values: v }, { values: sums }];
+    at.hasRun = false;
+    passes.takeMean();
+
+    // The duality gap is made of ℓ, its conjugate ℓ*(r), and ‖v‖² = Σ β·(v·z).
+    const [met, conjugate, penalty] = [sums[0] / rows, sums[1] / rows, (lambda / 2) * sums[2]];
+    const objective = met + penalty;
+    if (Number.isNaN(objective)) throw diverged();
+    objectives.push(objective);
+    const gap = objective + penalty + conjugate + lambda * centre.moveTo(v);
+    const allowed = goal ? allowedGap(objectives, goal) : -Infinity;
+    thread.commit({ met, objective, gap, allowed });
+    if (gap <= allowed) break;
   }
-  return { process, close };
+  const givesWeights = settings.givesWeights && thread.index === 0;
+  return {
+    losses: passes.lossesAt(settings.scaling),
+    v: givesWeights ? sharedCopy(Float32Array, v) : null,
+  };
+}
+
+function allowedGap(
+  objectives: number[],
+  { tolerance, ofOverfit, first }: NonNullable<SdcaSettings['goal']>,
+): number {
+  const last = objectives.length - 1;
+  const [objective, done] = [objectives[last], last - first];
+  // A stage's first pass finds in the rows the ℓ* of the last λ.
+  if (done === 0 || objectives.length < MIN_PASSES) return -Infinity;
+  // The very first pass has met every row unseen.
+  const allowed = Math.max(tolerance * objective, ofOverfit * (objectives[0] - objective));
+  const fallen = done < SLOW_PASSES ? 0 : objectives[last - (done >> 2)] - objective;
+  return fallen > allowed ? -Infinity : allowed;
 }

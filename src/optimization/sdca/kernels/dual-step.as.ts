@@ -76,3 +76,22 @@ export function step(
   store<f32>(locals + bytes, f32(total<f32>(products) - loss));
   addRow<f32>(v, z, indices, count, r);
 }
+
+/** The weights take so many bytes, and are padded to whole vectors. */
+export function divideWeights(bytes: usize, divisor: f32): void {
+  for (let at: usize = 0; at < bytes; at += 16)
+    v128.store(v + at, f32x4.div(v128.load(v + at), f32x4.splat(divisor)));
+}
+
+export function setMargins(z: usize, indices: usize, count: usize): void {
+  margins<f32>(v, z, indices, count, perBlock);
+}
+
+/** The loss at b + multiple·(z − b), for the margins z that were set. */
+export function lossAtMultiple(multiple: f32, b: usize, label: f64): f64 {
+  for (let at: usize = 0; at < 4 * blocks; at += 16) {
+    const evidence = f32x4.sub(v128.load(perBlock + at), v128.load(b + at));
+    v128.store(without + at, plusProduct<f32>(v128.load(b + at), f32x4.splat(multiple), evidence));
+  }
+  return lossAt(without, label);
+}

@@ -5,7 +5,6 @@ import { sumOf } from '../linalg/sum';
 import type { NumberArray } from '../linalg/typed-arrays';
 import { Dataset } from './dataset/dataset';
 import { storedRecipes } from './dataset/plan';
-import { MAX_ANSWER_BYTES } from './engine/cluster';
 import { JobQueue } from './job-queue';
 import { rollBack } from './locals/element-state';
 import { chooseThreads, nextTrialsAt, type Trial } from './round/auto-thread';
@@ -114,15 +113,7 @@ export class ParametrizedRDD<T> {
   }
 
   /** One round: every thread goes through its share of the elements, and the changes are merged. */
-  run(conf = new SplashConf()): Promise<this> {
-    return this.runAndCollect(new Map(), conf);
-  }
-
-  /**
-   * @internal As `run`, and then `collectLocalArray` for each key, which every element must get in the round.
-   * On a cluster that saves a job.
-   */
-  async runAndCollect(targets: Map<string, NumberArray>, conf = new SplashConf()): Promise<this> {
+  async run(conf = new SplashConf()): Promise<this> {
     check('conf', conf, conf instanceof SplashConf, 'a SplashConf');
     const settings = { ...conf.settings };
     const process = shipGiven('process', this.process) as ProcessProgram;
@@ -130,9 +121,6 @@ export class ParametrizedRDD<T> {
     const isAuto = settings['auto.thread'] && this.loss !== undefined && ceiling > 1;
     const loss = isAuto && (shipGiven('loss', this.loss) as LossProgram);
     const pace = this.paceOf(this.process);
-    const bytes = sumOf([...targets.values()].map(({ byteLength }) => byteLength));
-    const isSent = this.data.engine.cluster && bytes > 0 && bytes <= MAX_ANSWER_BYTES;
-    const program = isSent ? { ...process, sends: [...targets.keys()] } : process;
     const event = await this.job(async (before, control) => {
       const workset = { ...before, shared: settle(before.shared, this.numPartitions) };
       const order = {
@@ -152,9 +140,7 @@ export class ParametrizedRDD<T> {
       const fraction = settings['data.per.iteration'];
       const shares = sharesOf(dueRanges(countsOf(workset), this.phase, fraction), threads);
       this.isTorn = true;
-      const after = await afterRound(workset, shares, program, order, { ...control, pace }, true);
-      if (targets.size > 0) await copyLocalArrays(after, targets, control);
-      this.commit(after);
+      this.commit(await afterRound(workset, shares, process, order, { ...control, pace }, true));
       this.choice = choice;
       this.phase = advance(this.phase, fraction);
       this.passes += fraction;
@@ -275,11 +261,8 @@ export class ParametrizedRDD<T> {
    * have been visited.
    * @experimental
    */
-  async collectLocalArray<A extends NumberArray>(key: string, target: A): Promise<A> {
-    await this.job((workset, control) =>
-      copyLocalArrays(workset, new Map([[key, target]]), control),
-    );
-    return target;
+  collectLocalArray<A extends NumberArray>(key: string, target: A): Promise<A> {
+    return this.job((workset, control) => copyLocalArrays(workset, key, target, control));
   }
 
   /** @internal */

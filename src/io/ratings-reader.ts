@@ -94,7 +94,7 @@ export interface LoadedRatings extends Dataset<Rating> {
 }
 
 /** The number of ratings that pays for one more thread. */
-export const RATINGS_PER_PARTITION = 300_000;
+export const RATINGS_PER_PARTITION = 40_000;
 
 /**
  * Reads rows of user, item and, if there is one, rating, from any file that {@link loadTable}

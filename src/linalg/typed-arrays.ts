@@ -35,6 +35,16 @@ export function sharedCopy<A extends NumberArray>(Type: ArrayType<A>, from: Arra
   return copy;
 }
 
+/** The arrays end to end, in shared memory. */
+export function joined<A extends NumberArray>(Type: ArrayType<A>, parts: ArrayLike<number>[]): A {
+  const all = sharedArray(
+    Type,
+    parts.reduce((sum, { length }) => sum + length, 0),
+  );
+  parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
+  return all;
+}
+
 /** As `sharedArray`, in the memory of `allocateBrief`. */
 export function briefArray<A>(Type: ArrayType<A>, length: number): A {
   return new Type(...allocateBrief(length * Type.BYTES_PER_ELEMENT), length);

@@ -10,6 +10,5 @@ export { Newcomer } from './model/fold-in';
 export { IdIndex } from './model/ids';
 export { predictPair } from './model/scoring';
 export { withoutPlaces } from './training/held-out';
-export { choiceStep } from './training/choice-step';
-export { ratingStep } from './training/rating-step';
+export { alternation } from './training/alternation';
 export { areAll, sampleValues, sumRows, toStrengths } from './training/values';

@@ -26,7 +26,7 @@ const SLICE = { millis: 1000, growth: 16 };
 /** A thread that has waited this long is taken to be of a program that failed. */
 const FORGOTTEN_MILLIS = 300_000;
 
-/** Null for an array to which no thread has given terms so far. */
+/** Null for an array that travels another way. */
 type Sums = (Summand['values'] | null)[];
 
 /** The cluster keeps any block where it was made, and runs there a task that is given its handle. */
@@ -63,8 +63,16 @@ interface Outcome {
 interface Steps {
   /** Null if a thread was not found. */
   outcome: Outcome | null;
-  /** A result that is too `large` for the job's answer stays in the cache. */
-  threads: { index: number; anchor?: Anchor | undefined; result?: unknown; large?: Anchor }[];
+  threads: ({ index: number; anchor?: Anchor | undefined } & Parcel)[];
+}
+
+/**
+ * What a thread has returned, or the arrays of which it is the source. If that is too `large` for the job's
+ * answer, it stays in the cache.
+ */
+interface Parcel {
+  result?: unknown;
+  large?: Anchor;
 }
 
 interface Waiting extends Pick<Step, 'job' | 'commits'> {
@@ -109,26 +117,31 @@ export async function runByJobs(
     }
     for (const commit of outcome.commits) commits.push(commit);
     onCommits(outcome.commits);
-    if (outcome.sums === null) return endsOf(engine, threads, control.signal);
+    const results = await opened(engine, threads, control.signal);
+    if (outcome.sums === null)
+      return threads.map(({ anchor }, t) => ({ state: anchor, result: results[t] }));
+    const all = outcome.sums.map((sum, s) => sum ?? sourceOf(results as Sums[], s));
     for (const { index, anchor } of threads) if (anchor) anchors.set(index, anchor);
     keeps = outcome.keeps;
     if (keeps || outcome.commits.length > 0) sums = [];
-    if (inputs.length > 1) sums.push(outcome.sums);
+    if (inputs.length > 1) sums.push(all);
     else rounds = Math.ceil(rounds * Math.min(SLICE.growth, SLICE.millis / outcome.millis));
     job++;
   }
 }
 
-async function endsOf(
+async function opened(
   engine: Engine,
-  threads: Steps['threads'],
+  parcels: Parcel[],
   signal: AbortSignal | undefined,
-): Promise<End[]> {
-  const all = threads.flatMap(({ large }) => large ?? []);
+): Promise<unknown[]> {
+  const all = parcels.flatMap(({ large }) => large ?? []);
   const fetched = all.length > 0 ? await engine.fetch(all, signal) : [];
-  return threads.map(({ anchor, result, large }) => {
-    return { state: anchor, result: large ? fetched.shift()?.result : result };
-  });
+  return parcels.map(({ result, large }) => (large ? fetched.shift()?.result : result));
+}
+
+function sourceOf(sent: Sums[], s: number): Sums[number] {
+  return sent.find((own) => own[s])?.[s] ?? null;
 }
 
 /** It may be asked for a job twice, and then answers alike. */
@@ -156,27 +169,24 @@ export async function stepMember(step: Step): Promise<Steps> {
   for (let left = isAlone && !isRepeat ? step.rounds : 0; left > 0 && summands; left--)
     summands = member.advance();
 
-  const termsOf = ({ values, source = index }: Summand): Sums[number] =>
-    source === index ? values.slice() : null;
+  const termsFrom = (from: number | undefined): Sums =>
+    isAlone || !summands
+      ? []
+      : summands.map(({ values, source }) => (source === from ? values.slice() : null));
   const outcome = {
     shape: shapeOf(summands),
-    sums: summands && (isAlone ? [] : summands.map(termsOf)),
+    sums: summands && termsFrom(undefined),
     commits: index === 0 ? member.commits.slice(commits) : [],
     keeps: member.kept.length > 0,
     millis: performance.now() - began,
   };
-  const saved = (): Anchor => anchorOf(member.kept.map(copyOf));
-  if (summands === null) {
-    const { result, count } = member;
-    const isLarge = count * bytesIn(result) > MAX_ANSWER_BYTES;
-    const answer = isLarge ? { large: anchorOf([], result) } : { result };
-    return {
-      outcome,
-      threads: [{ index, ...answer, ...(step.isInSession && { anchor: saved() }) }],
-    };
-  }
-  waiting.set(name, { member, job, commits, summands, since: Date.now() });
-  return { outcome, threads: anchor && !outcome.keeps ? [] : [{ index, anchor: saved() }] };
+  const result = summands ? termsFrom(index) : member.result;
+  const isLarge = member.count * bytesIn(result) > MAX_ANSWER_BYTES;
+  const parcel = isLarge ? { large: anchorOf([], result) } : { result };
+  const saves = summands ? !anchor || outcome.keeps : step.isInSession;
+  if (summands) waiting.set(name, { member, job, commits, summands, since: Date.now() });
+  const saved = saves && { anchor: anchorOf(member.kept.map(copyOf)) };
+  return { outcome, threads: [{ index, ...parcel, ...saved }] };
 }
 
 function copyOf(state: Kept): Kept {
@@ -200,7 +210,6 @@ export function addSteps(a: Steps, b: Steps): Steps {
     b.outcome.sums?.forEach((terms, s) => {
       const own = (sums as Sums)[s];
       if (own && terms) addTo(own, terms);
-      else (sums as Sums)[s] ??= terms;
     });
   }
   return { outcome: b.outcome && a.outcome, threads: [...a.threads, ...b.threads] };

@@ -1,7 +1,7 @@
 // The tasks of a ParametrizedRDD. Each is a pure function of its input, whichever thread runs it.
 import { SplashError, show } from '../../base/errors';
 import { ThrownAt } from '../engine/failure';
-import { ElementState, copyState, type Segment, type StateBlock } from '../locals/element-state';
+import { ElementState, copyState, type Segment } from '../locals/element-state';
 import { PartitionBuilder } from '../partition/builder';
 import { withHands, type Hand } from '../partition/dealing';
 import type { Partition } from '../partition/partition';
@@ -11,7 +11,7 @@ import { revive } from '../shipping/revive';
 import { addChanges, type Change, type Starts } from '../variables/change';
 import type { SharedVariableSet } from '../variables/interfaces';
 import type { Unmerged } from '../variables/unmerged';
-import { rowsIn, type Range } from './shares';
+import { rowsIn } from './shares';
 import type { ElementFunction, LossFactory, ProcessFactory, ProcessFunction } from './thread';
 import { Walk, type ShareInput, type Written } from './walk';
 
@@ -31,14 +31,10 @@ export interface RoundResult {
   /** One for each share, in order. */
   carries: Unmerged[];
   written: Written[];
-  /** The local arrays that were asked for, outside their blocks, which a cluster keeps. */
-  sent: (Range & Pick<StateBlock, 'columns'>)[];
 }
 
 /** The round runner: this function, over this share, from these variables. */
-export async function runShare(
-  input: ShareInput & ProcessProgram & { sends?: string[] },
-): Promise<RoundResult> {
+export async function runShare(input: ShareInput & ProcessProgram): Promise<RoundResult> {
   const fn = await revive<unknown>(input.fn);
   const walk = new Walk(input, 'round');
   const processor = input.isFactory
@@ -50,15 +46,7 @@ export async function runShare(
   walk.run(processor);
   processor.close?.call(undefined);
   const { change, carry } = walk.shared.closeRound(input.threads);
-  const { sends } = input;
-  const written = walk.written();
-  const sent = (sends ? written : []).map(({ block, ...range }) => {
-    return {
-      ...range,
-      columns: new Map([...block.columns].filter(([key]) => sends?.includes(key))),
-    };
-  });
-  return { change, carries: [carry], written, sent };
+  return { change, carries: [carry], written: walk.written() };
 }
 
 export function addRoundResults(left: RoundResult, right: RoundResult): RoundResult {
@@ -66,7 +54,6 @@ export function addRoundResults(left: RoundResult, right: RoundResult): RoundRes
     change: addChanges(left.change, right.change),
     carries: left.carries.concat(right.carries),
     written: left.written.concat(right.written),
-    sent: left.sent.concat(right.sent),
   };
 }
 

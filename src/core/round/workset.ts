@@ -2,8 +2,7 @@
 // A job changes the state that it starts from only where a journal can undo that, so a round happens whole or not at all.
 import { SplashError } from '../../base/errors';
 import { subKey } from '../../base/random';
-import { typeOf, type NumberArray } from '../../linalg/typed-arrays';
-import { copyBytes } from '../../platform/copy';
+import type { NumberArray } from '../../linalg/typed-arrays';
 import type { Engine, Job } from '../engine/engine';
 import { openJournals, rowsOfColumn, segmentsIn, withBlock } from '../locals/element-state';
 import type { Segment } from '../locals/element-state';
@@ -27,8 +26,6 @@ export interface Workset {
   /** Each partition's local variables and delayed adds. */
   segments: Segment[][];
   shared: SharedState;
-  /** Local arrays that came to the calling thread with the last round. */
-  sent?: Segment[][];
 }
 
 export type Control = Pick<Job, 'signal' | 'pace'>;
@@ -55,7 +52,7 @@ export function wholePartitions(workset: Workset): Share[] {
 export async function afterRound(
   workset: Workset,
   shares: Share[],
-  program: ProcessProgram & { sends?: string[] },
+  program: ProcessProgram,
   order: Order,
   control: Control,
   isFinal: boolean,
@@ -65,7 +62,7 @@ export async function afterRound(
     ...order,
     inPlace: isFinal,
   });
-  const { change, carries, written, sent } = await workset.engine.sum(
+  const { change, carries, written } = await workset.engine.sum(
     runShare,
     inputs,
     addRoundResults,
@@ -77,13 +74,7 @@ export async function afterRound(
     if (!isEmpty(carry)) unmerged.set(first, addCarries(unmerged.get(first), carry));
   });
   const merged = merge(workset.shared.merged, change, shares.length, isFinal);
-  const after = { ...withStates(workset, written), shared: { merged, unmerged } };
-  if (program.sends === undefined) return after;
-  const copies = sent.map(({ columns, ...range }) => {
-    return { ...range, block: { locals: null, delayed: null, columns } };
-  });
-  const none = { ...workset, segments: workset.segments.map(() => []) };
-  return { ...after, sent: withStates(none, copies).segments };
+  return { ...withStates(workset, written), shared: { merged, unmerged } };
 }
 
 /** The losses of the shares' elements, or with `each` false their sum, share by share. */
@@ -150,28 +141,23 @@ export async function afterMove(
   };
 }
 
-/** Fills each target with all elements' local arrays of its key. */
-export async function copyLocalArrays(
-  { engine, partitions, segments, sent }: Workset,
-  targets: Map<string, NumberArray>,
+export async function copyLocalArrays<A extends NumberArray>(
+  { engine, partitions, segments }: Workset,
+  key: string,
+  target: A,
   { signal }: Control,
-): Promise<void> {
-  const all = (sent ?? (await engine.fetch(segments, signal))).flat();
-  for (const [key, target] of targets) {
-    let [rows, at] = [0, 0];
-    for (const { start, end, skip, block } of all) {
-      const column = block.columns.get(key);
-      if (column === undefined) continue;
-      const part = rowsOfColumn(column, skip, skip + end - start);
-      const isAlike = typeOf(part) === typeOf(target) && at + part.length <= target.length;
-      if (isAlike) copyBytes(target, part, at * part.BYTES_PER_ELEMENT);
-      else target.set(part, at);
-      at += part.length;
-      rows += end - start;
-    }
-    if (rows < totalCount(partitions))
-      throw new SplashError(`some elements have no local array "${key}" yet`);
+): Promise<A> {
+  let [rows, at] = [0, 0];
+  for (const { start, end, skip, block } of (await engine.fetch(segments, signal)).flat()) {
+    const column = block.columns.get(key);
+    if (column === undefined) continue;
+    const part = rowsOfColumn(column, skip, skip + end - start);
+    target.set(part, at);
+    at += part.length;
+    rows += end - start;
   }
+  if (rows === totalCount(partitions)) return target;
+  throw new SplashError(`some elements have no local array "${key}" yet`);
 }
 
 function visitedShares(workset: Workset, { perElement }: Visitor): Share[] {

@@ -1,6 +1,5 @@
 // Making, cutting and joining matrices of ratings, in shared memory.
-import { sumOf } from '../../linalg/sum';
-import { sharedArray } from '../../linalg/typed-arrays';
+import { joined, sharedArray } from '../../linalg/typed-arrays';
 import { columnCounts, rowLengths, type RatingMatrix } from '../model/rating-matrix';
 
 /** It may have each entry's time. */
@@ -49,23 +48,23 @@ export function sideBySide(matrices: RatingMatrix[]): RatingMatrix {
   if (matrices.length === 1) return last;
   const lengths = new Float64Array(last.offsets.length - 1);
   for (const matrix of matrices) rowLengths(matrix).forEach((n, row) => (lengths[row] += n));
-  const joined = emptyMatrix(lengths, last.width);
-  const next = joined.offsets.slice();
+  const whole = emptyMatrix(lengths, last.width);
+  const next = whole.offsets.slice();
   for (const { offsets, columns, values } of matrices) {
     for (let row = 0, k = 0; row + 1 < offsets.length; row++) {
       for (const end = offsets[row + 1]; k < end; k++) {
-        joined.columns[next[row]] = columns[k];
-        joined.values[next[row]++] = values[k];
+        whole.columns[next[row]] = columns[k];
+        whole.values[next[row]++] = values[k];
       }
     }
   }
-  return joined;
+  return whole;
 }
 
 /** As `sideBySide`, with each row in the order of its times. All the matrices have all the rows. */
 export function inOrderOfTime(matrices: Required<TimedMatrix>[]): RatingMatrix {
-  const joined = sideBySide(matrices);
-  const { offsets, columns, values } = joined;
+  const whole = sideBySide(matrices);
+  const { offsets, columns, values } = whole;
   const times: number[] = [];
   for (let row = 0; row + 1 < offsets.length; row++) {
     times.length = 0;
@@ -79,26 +78,20 @@ export function inOrderOfTime(matrices: Required<TimedMatrix>[]): RatingMatrix {
         offsets[row],
       );
   }
-  return joined;
+  return whole;
 }
 
 /** The rows of the first matrix, then those of the second, and so on. */
 export function stacked(matrices: RatingMatrix[], width: number): RatingMatrix {
   if (matrices.length === 1) return matrices[0];
-  const joined = emptyMatrix(joinedLengths(matrices.map(rowLengths)), width);
+  const whole = emptyMatrix(joined(Float64Array, matrices.map(rowLengths)), width);
   let at = 0;
   for (const { columns, values } of matrices) {
-    joined.columns.set(columns, at);
-    joined.values.set(values, at);
+    whole.columns.set(columns, at);
+    whole.values.set(values, at);
     at += columns.length;
   }
-  return joined;
-}
-
-export function joinedLengths(parts: Float64Array[]): Float64Array {
-  const all = new Float64Array(sumOf(parts.map(({ length }) => length)));
-  parts.reduce((at, own) => (all.set(own, at), at + own.length), 0);
-  return all;
+  return whole;
 }
 
 /**

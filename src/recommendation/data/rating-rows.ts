@@ -5,9 +5,9 @@ import type { ArenaRow, Engine, Job, Partition } from '../../core';
 import type { Ragged } from '../../linalg/packed-rows';
 import { splitPoints } from '../../linalg/split-rows';
 import { sumOf } from '../../linalg/sum';
-import { sharedCopy } from '../../linalg/typed-arrays';
+import { joined, sharedCopy } from '../../linalg/typed-arrays';
 import { columnCounts, rowLengths, type RatingMatrix } from '../model/rating-matrix';
-import { cutAt, emptyMatrix, joinedLengths, offsetsOf, rowsBetween } from './rating-matrix';
+import { cutAt, emptyMatrix, offsetsOf, rowsBetween } from './rating-matrix';
 import {
   inOrderOfTime,
   sideBySide,
@@ -73,7 +73,7 @@ export class RatingRows {
   ): Promise<RatingRows> {
     const edges = edgesOf(lengths, Math.min(inputs.length, place.engine.limits.blocks), 1);
     const earlier = merging?.earlier ? cutAt(merging.earlier, edges) : [];
-    const joined = await place.engine.exchange(
+    const parts = await place.engine.exchange(
       deal,
       inputs.map((input) => ({ ...input, edges })),
       joinEntries,
@@ -82,8 +82,15 @@ export class RatingRows {
         .map((_, b) => ({ merging: merging && { ...merging, earlier: earlier[b] ?? null } })),
       jobOver(sumOf(lengths), place),
     );
-    const blocks = joined.map(({ block }) => block);
-    return new RatingRows(blocks, joinedLengths(joined.map((own) => own.lengths)), place);
+    const blocks = parts.map(({ block }) => block);
+    return new RatingRows(
+      blocks,
+      joined(
+        Float64Array,
+        parts.map((own) => own.lengths),
+      ),
+      place,
+    );
   }
 
   /** The task's result for each block. A block in a result stays where it is. */
@@ -102,16 +109,14 @@ export class RatingRows {
     return RatingRows.exchanged(dealColumns, inputs, { lengths }, place);
   }
 
-  /** The rows for a kernel, in `count` partitions of equal work, if a row costs as much as `rowCost` entries. */
-  async split(count: number, rowCost: number, weights: Float64Array): Promise<Dataset<ArenaRow>> {
-    const { engine } = this.place;
-    const [edges, all] = [edgesOf(this.lengths, count, rowCost), this.inputs()];
-    const inputs = edges.slice(1).map((end, p) => {
+  /** What `joinRows` needs to make a partition of the rows from each edge up to the next. */
+  cuts(edges: number[], weights: Float32Array): Parameters<typeof joinRows>[0][] {
+    const all = this.inputs();
+    return edges.slice(1).map((end, p) => {
       const start = edges[p];
       const sources = all.filter(({ block, first }) => first < end && first + block.count > start);
       return { sources, start, weights: weights.slice(start, end) };
     });
-    return Dataset.of(engine, await engine.run(joinRows, inputs, this.job));
   }
 
   /** The matrix on the calling thread, to which the blocks come one at a time. */
@@ -141,6 +146,24 @@ export class RatingRows {
       return { block, first: firsts[b], firstEntry: entries };
     });
   }
+}
+
+/**
+ * For each of so many threads, a partition of each side's rows. They have equal work, if a row costs as much as
+ * `rowCost` entries.
+ */
+export async function splitForThreads(
+  sides: RatingRows[],
+  weights: Float32Array[],
+  threads: number,
+  rowCost: number,
+): Promise<{ data: Dataset<ArenaRow>; edges: number[][] }> {
+  const { count, place } = sides[0];
+  const edges = sides.map(({ lengths }) => edgesOf(lengths, threads, rowCost));
+  const cuts = sides.map((side, s) => side.cuts(edges[s], weights[s]));
+  const inputs = cuts[0].flatMap((_, thread) => cuts.map((own) => own[thread]));
+  const partitions = await place.engine.run(joinRows, inputs, jobOver(count, place));
+  return { data: Dataset.of(place.engine, partitions), edges };
 }
 
 /** A job that goes through so many ratings. */
@@ -176,24 +199,15 @@ export function joinEntries(input: { merging?: Merging; received: TimedMatrix[] 
   return { block: blockOf(matrix), lengths: rowLengths(matrix) };
 }
 
-/** A row for each weight, from row `start` on. A row's label is its number. */
+/** A row for each weight, from row `start` on. */
 export function joinRows(input: {
   sources: { block: Partition; first: number }[];
   start: number;
-  weights: Float64Array;
+  weights: Float32Array;
 }): Partition {
   const { sources, start, weights } = input;
   const runs = sources.map(({ block, first }) =>
     rowsBetween(matrixIn(block), Math.max(0, start - first), start + weights.length - first),
   );
-  const labels = sharedCopy(
-    Float64Array,
-    weights.map((_, row) => start + row),
-  );
-  return {
-    ...blockOf(stacked(runs, 0)),
-    size: 0,
-    labels,
-    weights: sharedCopy(Float64Array, weights),
-  };
+  return { ...blockOf(stacked(runs, 0)), size: 0, weights: sharedCopy(Float64Array, weights) };
 }

@@ -3,7 +3,7 @@ import { checkInteger, checkNoSurplus, checkNonNegative, checkPositive } from '.
 import { SplashError } from '../../base/errors';
 import { MAX_DIMENSION, MAX_RANK } from '../../base/limits';
 import { keyOfSeed } from '../../base/random';
-import { Dataset, defaultPartitions, isNaNError } from '../../core';
+import { Dataset, defaultPartitions } from '../../core';
 import { RATINGS_PER_PARTITION } from '../../io/ratings-reader';
 import { Trainer } from '../../model/trainer';
 import { warn } from '../../platform/scheduling';
@@ -223,9 +223,7 @@ export class CollaborativeFiltering extends Trainer {
     const { factorization, converged, chosen } = await factorize(
       { ratings, users, items, rank, initial, implicit: implicitPrefs, hasTimes },
       { ...settings, keepRatings, threads, key: keyOfSeed(seed), afterIteration },
-    ).catch((error: unknown) => {
-      throw isNaNError(error) ? diverged(error) : error;
-    });
+    );
     signal?.throwIfAborted();
     const training = {
       solver: implicitPrefs ? 'als' : 'variational',
@@ -254,8 +252,8 @@ function isSmallUpdate(
   return isReady && count <= MAX_UPDATE_PART * (ratings?.columns.length ?? 0);
 }
 
-function diverged(cause?: unknown): SplashError {
-  return new SplashError('training diverged; lower the step size, or raise regParam', { cause });
+function diverged(): SplashError {
+  return new SplashError('training diverged; lower the step size, or raise regParam');
 }
 
 function defaultRank(implicit: boolean, rows: number): number {

@@ -1,25 +1,27 @@
 // From a matrix of ratings or of counts to a factorisation.
-import { sharedCopy } from '../../linalg/typed-arrays';
-import type { RatingRows } from '../data/rating-rows';
+import { splitForThreads, type RatingRows } from '../data/rating-rows';
 import { rowWeights, type Factorization, type Side, type SideName } from '../model/factorization';
 import type { IdIndex } from '../model/ids';
+import { alternate } from './alternation';
 import { penaltiesFor } from './choice-penalties';
-import { CHOICE_PASSES, fitChoices } from './choices';
-import { Half } from './half';
+import { CHOICE_PASSES } from './choices';
 import { strideOf } from './kernels/factors';
+import { rowsByLengthOf } from './prior';
 import { unpadded, type Problem, type Schedule } from './problem';
-import { fitRatings } from './ratings';
 import { searchChoices } from './search';
-import { strengthsOf, typicalCount } from './values';
+import { momentsOf, strengthsOf, typicalCount } from './values';
 
-export interface Given extends Pick<Problem, 'ratings' | 'rank' | 'initial'> {
+export interface Given extends Pick<Problem, 'ratings' | 'rank'> {
   users: IdIndex;
   items: IdIndex;
   implicit: boolean;
   hasTimes: boolean;
+  /** The model to go on from. Its users and its items are the first ones here, in the same order. */
+  initial: Factorization | null;
 }
 
-export interface Settings extends Schedule {
+export interface Settings extends Schedule, Pick<Problem, 'maxThreadNum'> {
+  /** The number of logical threads. */
   threads: number;
   signal: AbortSignal | undefined;
   keepRatings: boolean;
@@ -27,6 +29,7 @@ export interface Settings extends Schedule {
   alpha?: number;
   stepSize: number;
   key: number;
+  afterIteration(loss: number, iterations: number): void;
 }
 
 export interface Factorized {
@@ -49,16 +52,14 @@ export async function factorize(given: Given, settings: Settings): Promise<Facto
   const isPlain =
     implicit && (settings.regParam !== undefined || (earlier && !earlier.halfWeightAt));
   const halfAt = isPlain ? undefined : HALF_WEIGHT_AT;
-  const halfOf = async (rows: RatingRows, side: SideName): Promise<Half> => {
-    const weights = sharedCopy(Float32Array, rowWeights(rows.lengths, halfAt?.[side]));
-    // A row's products with matrices cost as much as `stride` of its entries.
-    const data = await rows.split(settings.threads, stride, new Float64Array(weights));
-    return new Half(data, rows, weights, stride);
-  };
+  const { threads, maxThreadNum, numIterations, dataPerIteration, afterIteration } = settings;
   const problemOf = async (rows: RatingRows): Promise<Problem> => {
-    const users = await halfOf(rows, 'users');
-    const items = await halfOf(await rows.transposed(), 'items');
-    return { ratings: rows, users, items, rank, initial };
+    const sides = [rows, await rows.transposed()];
+    const weights = [halfAt?.users, halfAt?.items].map((at, s) => rowWeights(sides[s].lengths, at));
+    // A row's products with matrices cost as much as `stride` of its entries.
+    const { data, edges } = await splitForThreads(sides, weights, threads, stride);
+    const [users, items] = sides.map(({ lengths }, s) => ({ lengths, edges: edges[s] }));
+    return { ratings: rows, data, users, items, rank, maxThreadNum };
   };
   const problem = await problemOf(byUser);
   const common = {
@@ -74,7 +75,7 @@ export async function factorize(given: Given, settings: Settings): Promise<Facto
     hasStrengths: strengths !== null,
     key: settings.key,
     dataPerIteration: 1,
-    afterIteration: () => undefined,
+    earlier: initial?.objective.implicit ? initial.users.factors : initial?.choices?.users,
   };
   const searched = (lambda: number | undefined): ReturnType<typeof searchChoices> =>
     searchChoices(
@@ -95,15 +96,11 @@ export async function factorize(given: Given, settings: Settings): Promise<Facto
     const { lambda, recency = initial?.recency } = await searched(
       settings.regParam ?? earlier?.lambda,
     );
-    const { converged, ...fitted } = await fitChoices(problem, {
-      ...quiet,
-      ...settings,
-      lambda,
-      alpha,
-    });
+    const choices = { ...quiet, lambda, numIterations, dataPerIteration };
+    const { converged, ...fitted } = await alternate(problem, { choices }, afterIteration);
     const sideOf = (name: SideName): Side => ({
       index: given[name],
-      factors: unpadded(fitted[name], stride, rank),
+      factors: unpadded(fitted[name].choices, stride, rank),
       biases: new Float32Array(given[name].ids.length),
     });
     const objective = { implicit, lambda, alpha, unit, ...weighting };
@@ -115,32 +112,55 @@ export async function factorize(given: Given, settings: Settings): Promise<Facto
     };
   }
 
-  const hasSchedule = settings.numIterations !== undefined;
+  const hasSchedule = numIterations !== undefined;
   const { lambda: choiceLambda, recency = initial?.recency } = await searched(
     hasSchedule ? penalties.lambda : undefined,
   );
-  const choices = await fitChoices(problem, {
-    ...quiet,
-    lambda: choiceLambda,
-    numIterations: Math.min(CHOICE_PASSES, settings.numIterations ?? Infinity),
-  });
-  const { prior, lambda, converged, ...fitted } = await fitRatings(problem, choices.items, {
-    ...settings,
-    lambda: settings.regParam,
+  const { mean, spread, range } = await momentsOf(problem.ratings);
+  const passes = Math.min(CHOICE_PASSES, numIterations ?? Infinity);
+  const stages = {
+    choices: { ...quiet, lambda: choiceLambda, numIterations: passes },
+    ratings: {
+      numIterations,
+      dataPerIteration,
+      lambda: settings.regParam,
+      stepSize: settings.stepSize,
+      mean,
+      spread,
+      rowsByLength: {
+        users: rowsByLengthOf(problem.users.lengths),
+        items: rowsByLengthOf(problem.items.lengths),
+      },
+      earlier: initial
+        ? {
+            factors: initial.items.factors,
+            biases: initial.items.biases,
+            noise: initial.choices?.prior.noise,
+          }
+        : undefined,
+    },
+  };
+  const { learned, converged, ...fitted } = await alternate(problem, stages, afterIteration);
+  const { prior, lambda } = learned as NonNullable<typeof learned>;
+  const sideOf = (name: SideName): Side => ({
+    index: given[name],
+    factors: unpadded(fitted[name].factors, stride, rank, Math.sqrt(spread)),
+    biases: unpadded(fitted[name].biases, 1, 1, spread),
   });
   const factorization: Factorization = {
     ...common,
-    ...fitted,
-    users: { index: given.users, ...fitted.users },
-    items: { index: given.items, ...fitted.items },
+    mean,
+    range,
+    users: sideOf('users'),
+    items: sideOf('items'),
     objective: { implicit },
     recency,
     choices: {
       lambda: choiceLambda,
       alpha,
       ...weighting,
-      users: unpadded(choices.users, stride, rank),
-      items: unpadded(choices.items, stride, rank),
+      users: unpadded(fitted.users.choices, stride, rank),
+      items: unpadded(fitted.items.choices, stride, rank),
       prior,
     },
   };

@@ -1,9 +1,10 @@
 // One side's prior, and what the other side needs of its posterior, in the symbols of rating-step.ts.
 // Between rounds they are set to the values that make the ratings most likely.
 import { factorize, solveFactored } from '../../linalg/cholesky';
+import type { FloatArray } from '../../linalg/typed-arrays';
 import { LANES, strideOf } from './kernels/factors';
 import { symmetric } from './problem';
-import type { RatingRound, RatingSums } from './rating-step';
+import type { RatingSums, RowPrior } from './rating-step';
 
 /** s² starts wide for the factors, so that weak ones can grow before they are judged. */
 const FIRST_VARIANCE = { factor: 0.15, bias: 0.15 };
@@ -13,6 +14,15 @@ const VARIANCE_ROWS = 10;
 /** The penalty on W. */
 const RIDGE = 3;
 
+/** How many rows have each number of ratings. */
+export type RowsByLength = Map<number, number>;
+
+export function rowsByLengthOf(lengths: Float64Array): RowsByLength {
+  const rows: RowsByLength = new Map();
+  lengths.forEach((n) => rows.set(n, (rows.get(n) ?? 0) + 1));
+  return rows;
+}
+
 export class Prior {
   /** W, with a wide row for each feature. */
   readonly regression: Float32Array;
@@ -21,21 +31,18 @@ export class Prior {
   readonly uncertainty: Float64Array;
   readonly moments: Float64Array;
   /** Σ n·ppᵀ over the number of ratings. */
-  covariance: Float64Array;
-  /** The Kullback–Leibler divergence of all the rows' posteriors from their priors. */
-  divergence = 0;
+  readonly covariance: Float64Array;
   readonly typicalLength: number;
   /** The places in a wide vector that are no padding: the factors, and then the bias. */
   readonly places: number[];
   private readonly stride: number;
   private readonly wide: number;
   private readonly ratings: number;
-  /** How many rows have each number of ratings. */
-  private readonly rowsByLength = new Map<number, number>();
 
   constructor(
-    lengths: Float64Array,
+    private readonly rowsByLength: RowsByLength,
     private readonly rank: number,
+    keep: (state: FloatArray) => void,
   ) {
     const stride = (this.stride = strideOf(rank));
     const wide = (this.wide = stride + LANES);
@@ -47,7 +54,8 @@ export class Prior {
     this.moments = new Float64Array(wide);
     this.moments[stride] = 1;
     this.covariance = new Float64Array(rank * rank);
-    lengths.forEach((n) => this.rowsByLength.set(n, (this.rowsByLength.get(n) ?? 0) + 1));
+    const { regression, variances, uncertainty, moments, covariance } = this;
+    [regression, variances, uncertainty, moments, covariance].forEach(keep);
     let [ratings, logs] = [0, 0];
     for (const [n, rows] of this.rowsByLength) {
       ratings += n * rows;
@@ -58,23 +66,21 @@ export class Prior {
   }
 
   /** W, π, u and m for this side's round. A given λ stands in for u. */
-  against(other: Prior, noise: number, lambda: number | undefined): RatingRound['prior'] {
+  against(other: Prior, noise: number, lambda: number | undefined): RowPrior {
     const penalties = other.uncertainty.map((u, k) => (k < this.rank ? (lambda ?? u) : 0));
     const precisions = this.variances.map((variance) => noise / variance);
     const [pi, u, m] = [precisions, penalties, other.moments].map((v) => new Float32Array(v));
-    return [this.regression.slice(), pi, u, m];
+    return [this.regression, pi, u, m];
   }
 
-  /** Learns from a round. The factors' s² changes only if it `prunes`, which lets those of no use die. */
-  learn(
-    sums: RatingSums,
-    [, pi, u, m]: RatingRound['prior'],
-    noise: number,
-    prunes: boolean,
-  ): void {
+  /**
+   * Learns from a round. The factors' s² changes only if it `prunes`, which lets those of no use die. Gives the
+   * Kullback–Leibler divergence of all the rows' posteriors from their priors.
+   */
+  learn(sums: RatingSums, [, pi, u, m]: RowPrior, noise: number, prunes: boolean): number {
     const { rank, ratings, variances } = this;
-    this.covariance = symmetric(sums.moments, this.wide, rank).map((sum) => sum / ratings);
-    this.divergence = 0;
+    this.covariance.set(symmetric(sums.moments, this.wide, rank).map((sum) => sum / ratings));
+    let divergence = 0;
     for (const k of this.places) {
       // `determined` is MacKay's number of well-determined parameters.
       let [determined, uncertainty, logs] = [0, 0, 0];
@@ -85,7 +91,7 @@ export class Prior {
         logs += rows * Math.log(priorShare);
       }
       const squares = sums.deviations[k];
-      this.divergence += (squares / variances[k] - determined - logs) / 2;
+      divergence += (squares / variances[k] - determined - logs) / 2;
       this.uncertainty[k] = uncertainty / ratings;
       if (k < rank) this.moments[k] = this.covariance[k * rank + k];
       if (k < rank && !prunes) continue;
@@ -93,6 +99,7 @@ export class Prior {
       variances[k] = Math.max(MIN_VARIANCE, variance);
     }
     this.regress(sums);
+    return divergence;
   }
 
   /** Goes over to the basis whose vector k is `axes[k]`. */

@@ -1,23 +1,43 @@
 // What the two kinds of training have in common.
+import type { ArenaRow, Dataset, LockstepThread, Summand } from '../../core';
 import { sharedArray } from '../../linalg/typed-arrays';
 import type { RatingRows } from '../data/rating-rows';
-import type { Factorization } from '../model/factorization';
+import type { SideName } from '../model/factorization';
 import type { Half } from './half';
+import type { Workspace } from './kernels/factors';
 
-export interface Problem {
+/** `edges` say where each logical thread's rows start, and the end. */
+export interface Problem extends Record<SideName, { lengths: Float64Array; edges: number[] }> {
   ratings: RatingRows;
-  users: Half;
-  items: Half;
+  /** For each logical thread a partition of users, and one of items. */
+  data: Dataset<ArenaRow>;
   rank: number;
-  /** The model to go on from. Its users and its items are the first ones here, in the same order. */
-  initial: Factorization | null;
+  /** The most threads to run them on; 0 for as many as pay. */
+  maxThreadNum: number;
 }
 
 /** How to iterate. What is undefined is left to the solver. */
 export interface Schedule {
   numIterations: number | undefined;
   dataPerIteration: number;
-  afterIteration(loss: number, iterations: number): void;
+}
+
+/** A thread's part of the problem. `count` is the number of all ratings. */
+export interface Context extends Record<SideName, Half> {
+  thread: LockstepThread<unknown>;
+  workspace: Workspace;
+  rank: number;
+  count: number;
+}
+
+/** A run of rounds, each on the users or on the items. It keeps all that must outlast a fault. */
+export interface Stage {
+  /** Updates this thread's rows. */
+  solve(): void;
+  /** What the threads then exchange. */
+  summands(): Summand[];
+  /** Learns from the sums, and says whether the stage has ended. */
+  learn(): boolean;
 }
 
 /** Writes the first `count` floats of each vector of `from`, times `scale`, to the vectors of `to`. */

@@ -1,39 +1,38 @@
-// Ratings by variational Bayes (Lim and Teh, 2007), as a process function. Ratings r are standardised:
+// Ratings by variational Bayes (Lim and Teh, 2007). Ratings r are standardised:
 //
 //     r ~ N(bᵤ + bᵢ + pᵤ·qᵢ, σ²)         xᵤ = (pᵤ, bᵤ) ~ N(μᵤ, diag s²),   μᵤ = Wᵀfᵤ
 //
 // and likewise for items. fᵤ is the direction of the user's choice factors, their activity and 1, so what
-// someone chose to rate sets the prior of how they rate. An element is a user with n ratings, whose local
-// x moves by conjugate gradients toward the minimum of
+// someone chose to rate sets the prior of how they rate. In a round, the x of each user with n
+// ratings moves by conjugate gradients toward the minimum of
 //
 //     Σ over their ratings e²  +  Σₖ πₖ·(xₖ − μₖ)²  +  n·Σₖ uₖ·xₖ²,         πₖ = σ² / sₖ²
 //
 // where uₖ is the mean posterior variance of the items' factor k. With mₖ its mean square, xₖ has the
 // variance σ² / Hₖ, Hₖ = πₖ + n·(uₖ + mₖ). The round sums what prior.ts needs to learn W, s² and σ².
 // The next round is the same for items.
-import type { ArenaRow, Processor, SharedVariableSet, Thread } from '../../core';
 import { activityOf } from '../model/factorization';
-import { CHOICES } from './choice-step';
-import { addressOf, stepsFor, type Round } from './half';
-import { BATCH, LANES, factorKernels, placed } from './kernels/factors';
+import { addressIn, isDue, type Due, type Sweep, type Table } from './half';
+import { BATCH, LANES, type At, type Workspace } from './kernels/factors';
 
-export const [FACTORS, BIAS] = ['factors', 'bias'];
+/** W, with a wide row for each feature, and π, u and m. */
+export type RowPrior = [W: Float32Array, pi: Float32Array, u: Float32Array, m: Float32Array];
 
 /** Vectors are wide: the factors, padded to the stride, and then the bias in a lane of its own. */
-export interface RatingRound extends Round {
-  /** A rating times `scale` plus `shift` is standardised. */
-  scale: number;
-  shift: number;
-  relaxation: number;
-  /** W, with a wide row for each feature, and π, u and m. */
-  prior: [W: Float32Array, pi: Float32Array, u: Float32Array, m: Float32Array];
+export interface RatingRound {
+  p: Table;
+  bias: Table;
+  choice: Table;
   /** The number of ratings at which a row's activity is 0. */
   typicalLength: number;
-  /** A change of basis that the rows' factors still need, and whether the others' do too. */
-  rotation: { matrix: Float32Array; ofOthers: boolean } | undefined;
+  /** A change of basis that the rows' factors still need, or 0. */
+  turn: At;
+  /** The steps of conjugate gradients, for the rows that are due. */
+  steps: number;
+  due: Due;
 }
 
-/** The shared arrays, with w a row's weight in the regression of W. */
+/** The sums of a round, with w a row's weight in the regression of W. */
 export interface RatingSums {
   /** Σ w·ffᵀ, the lower triangle. */
   features: Float64Array;
@@ -47,60 +46,49 @@ export interface RatingSums {
   errors: Float64Array;
 }
 
+/** The kernel has been given the prior, and `deviations` to add to. Each of the `batches` has room for `BATCH` vectors. */
 export function ratingStep(
-  round: RatingRound,
-  shared: SharedVariableSet,
-  thread: Thread,
-): Processor<ArenaRow> {
-  const { stride, others, rotation, typicalLength } = round;
+  { kernels: { solveRatings, rotate, addProducts }, stride }: Workspace,
+  { p, bias, choice, typicalLength, turn, steps, due }: RatingRound,
+  sums: RatingSums,
+  { batches: [f, t, x], deviations }: { batches: At[]; deviations: Float32Array },
+): Sweep {
   const wide = stride + LANES;
-  const { kernels, otherFactors } = factorKernels(thread, round);
-  const { solveRatings, rotate, addProducts } = kernels;
-  const deviations = thread.allocate(wide, 'f32');
-  const [W, pi, u, m] = round.prior.map((values) => placed(thread, values));
-  kernels.setRatings(round.scale, round.shift, round.relaxation);
-  kernels.setPrior(W, pi, u, m, deviations.byteOffset);
-  const turn = rotation && placed(thread, rotation.matrix);
-  if (turn && rotation.ofOthers) rotate(otherFactors, others.scalars.length, turn);
-
-  const [p, choice] = [FACTORS, CHOICES].map((name) => thread.localArray(name, stride, 'f32'));
-  const bias = thread.localArray(BIAS, 1, 'f32');
-  const [f, t, x] = [0, 1, 2].map(() => thread.allocate(BATCH * wide, 'f32').byteOffset);
-  const sumOf = (name: keyof RatingSums): Float32Array | Float64Array => shared.array(name).view();
-  const [errors, deviationSums] = [sumOf('errors'), sumOf('deviations')];
   const products = [
-    [sumOf('features').byteOffset, f, f, stride + 2],
-    [sumOf('targets').byteOffset, f, t, stride + 2],
-    [sumOf('moments').byteOffset, x, x, stride],
+    [sums.features.byteOffset, f, f, stride + 2],
+    [sums.targets.byteOffset, f, t, stride + 2],
+    [sums.moments.byteOffset, x, x, stride],
   ];
   let waiting = 0;
   const flush = (): void => {
     for (const [out, left, right, height] of products)
-      addProducts(out, thread.count, left, right, 4 * wide, height, waiting);
-    for (let k = 0; k < wide; k++) deviationSums[k] += thread.count * deviations[k];
+      addProducts(out, left, right, 4 * wide, height, waiting);
+    for (let k = 0; k < wide; k++) sums.deviations[k] += deviations[k];
     deviations.fill(0);
     waiting = 0;
   };
   return {
-    process(row, weight) {
+    reads: [p, bias, choice],
+    writes: [p, bias],
+    sums: Object.values(sums),
+    process(row) {
       const slot = 4 * wide * waiting;
-      if (turn) rotate(addressOf(p), 1, turn);
-      const squares = solveRatings(
-        addressOf(p),
-        addressOf(bias),
-        addressOf(choice),
-        activityOf(row.indexCount, typicalLength),
-        row.indices,
+      if (turn) rotate(addressIn(p, row), 1, turn);
+      sums.errors[0] += solveRatings(
+        addressIn(p, row),
+        addressIn(bias, row),
+        addressIn(choice, row),
+        activityOf(row.count, typicalLength),
+        row.columns,
         row.values,
-        row.indexCount,
-        stepsFor(row, round),
+        row.count,
+        isDue(row, due) ? steps : 0,
         f + slot,
         t + slot,
         x + slot,
       );
-      errors[0] += weight * squares;
       if (++waiting === BATCH) flush();
     },
-    close: flush,
+    flush,
   };
 }

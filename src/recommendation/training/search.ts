@@ -5,8 +5,9 @@ import type { RatingRows } from '../data/rating-rows';
 import { Ranker } from '../model/ranking';
 import { vectorOf } from '../model/scoring';
 import { leaningFactors, othersOf } from '../model/solving';
+import { alternate } from './alternation';
 import { bestMultiple, penaltiesFor } from './choice-penalties';
-import { CHOICE_PASSES, fitChoices, type ChoiceSettings } from './choices';
+import { CHOICE_PASSES, type ChoiceSettings } from './choices';
 import { heldOutNdcg, holdOut, type Judged } from './held-out';
 import { strideOf } from './kernels/factors';
 import type { Problem } from './problem';
@@ -34,18 +35,16 @@ export async function searchChoices(
     (search.lambda || search.recency) &&
     (await holdOut(problem.ratings, subKey(settings.key, 1), search.recency));
   if (!split) return { lambda: settings.lambda };
-  // An initial model has seen the held-out clicks.
-  const trial = { ...(await search.problemOf(split.training)), initial: null };
+  const trial = await search.problemOf(split.training);
   const scale = penaltiesFor(trial, alpha).lambda / penaltiesFor(problem, alpha).lambda;
   const stride = strideOf(problem.rank);
   /** A trial fit, which gives its score for any recency. */
   const fitAt = async (multiple: number): Promise<(recency?: number) => Promise<number>> => {
     const lambda = multiple * scale * settings.lambda;
-    const { users, items } = await fitChoices(trial, {
-      ...settings,
-      lambda,
-      numIterations: CHOICE_PASSES - 1,
-    });
+    // An initial model has seen the held-out clicks.
+    const choices = { ...settings, lambda, numIterations: CHOICE_PASSES - 1, earlier: undefined };
+    const fitted = await alternate(trial, { choices });
+    const [users, items] = [fitted.users.choices, fitted.items.choices];
     const ranker = new Ranker({ factors: items, rank: stride, offsets: null });
     return (recency) => {
       const others =

@@ -1,5 +1,5 @@
 // From tokens' topics to the counts that a model holds.
-import { withRoom, type ArrayType, type NumberArray } from '../../linalg/typed-arrays';
+import { joined, withRoom } from '../../linalg/typed-arrays';
 import type { TopicCounts } from '../model/topic-counts';
 
 /** The counts in each run of assignments, where run `r` is from `offsets[r]` up to `offsets[r + 1]`. */
@@ -45,12 +45,6 @@ export function countsInTable(
     topics: topics.slice(0, offsets[rows]),
     counts: counts.slice(0, offsets[rows]),
   };
-}
-
-export function joined<A extends NumberArray>(Type: ArrayType<A>, parts: A[]): A {
-  const all = new Type(parts.reduce((sum, { length }) => sum + length, 0));
-  parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
-  return all;
 }
 
 /** The rows of all the parts, in turn. */

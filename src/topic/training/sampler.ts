@@ -5,11 +5,12 @@ import { keyOfSeed } from '../../base/random';
 import { defaultPartitions, runInLockstep, threadsThatPay, withContext } from '../../core';
 import type { ArenaRow, Dataset } from '../../core';
 import type { PackedRows } from '../../linalg/packed-rows';
+import { joined } from '../../linalg/typed-arrays';
 import type { Tokens } from '../data/tokens';
 import { forEachCount, type TopicCounts } from '../model/topic-counts';
 import { gibbsChain, type ChainEnd, type ChainSettings } from './chain';
 import { MAX_BLOCKS, inWordOrder, layOut } from './count-layout';
-import { joined, stacked } from './counting';
+import { stacked } from './counting';
 import type { Lengths } from './priors';
 
 export interface SamplerSettings extends Pick<

@@ -5,6 +5,7 @@ import type { Encoding } from '../../features/encoding/encoding';
 import { Cells } from '../../features/raw-cells';
 import { Runs, gatherRows } from '../../linalg/gather';
 import type { PackedRows } from '../../linalg/packed-rows';
+import { joined } from '../../linalg/typed-arrays';
 import { foldReader, type RowFolds } from '../../supervised/training/row-folds';
 import type { LabelSummary } from '../../supervised/training/summary';
 
@@ -41,15 +42,11 @@ export async function sampleOf(
     cost: 0.1,
   });
   const drawn = parts.map((part) => part.rows).filter(({ count }) => count > 0);
-  const joined = (arrays: ArrayLike<number>[]): Float64Array => {
-    const all = new Float64Array(arrays.reduce((sum, { length }) => sum + length, 0));
-    arrays.reduce((at, array) => (all.set(array, at), at + array.length), 0);
-    return all;
-  };
+  const all = (arrays: ArrayLike<number>[]): Float64Array => joined(Float64Array, arrays);
   return {
-    folds: joined(parts.map((part) => part.folds)),
-    labels: joined(drawn.map(({ labels }) => labels as Float64Array)),
-    weights: joined(drawn.map(({ weights, count }) => weights ?? new Float64Array(count).fill(1))),
+    folds: all(parts.map((part) => part.folds)),
+    labels: all(drawn.map(({ labels }) => labels as Float64Array)),
+    weights: all(drawn.map(({ weights, count }) => weights ?? new Float64Array(count).fill(1))),
     columns: byColumn(drawn, encoding, numFeatures),
   };
 }

@@ -1,23 +1,14 @@
-import type { Thread } from '../../../core';
-import { copyBytes } from '../../../platform/copy';
+import type { LockstepThread } from '../../../core';
 import binary from './factors.wasm';
 
 /** A byte offset in the kernel's memory. */
-type At = number;
+export type At = number;
 
 /** The exports of factors.as.ts. Its parts say what each does. */
 export interface FactorKernels {
   setTables(rowBytes: number, ...tables: At[]): void;
   scaled(y: At, a: number, x: At, bytes: number): void;
-  addProducts(
-    out: At,
-    m: number,
-    left: At,
-    right: At,
-    bytes: number,
-    height: number,
-    count: number,
-  ): void;
+  addProducts(out: At, left: At, right: At, bytes: number, height: number, count: number): void;
   setChoices(inverse: At, alpha: number, list: At): void;
   solveChoices(p: At, columns: At, strengths: At, count: number, steps: number): number;
   setRatings(scale: number, shift: number, stepSize: number): void;
@@ -47,31 +38,31 @@ export function strideOf(rank: number): number {
   return LANES * Math.ceil(rank / LANES);
 }
 
-/** What a row's columns stand for: `stride` factors and one more number each. */
-export interface Others {
-  factors: Float32Array;
-  scalars: Float32Array;
+/** The kernels on a thread's memory. */
+export interface Workspace {
+  kernels: FactorKernels;
+  stride: number;
+  /** What a row's columns stand for: `stride` factors and one more number each. */
+  others: { factors: Float32Array; scalars: Float32Array };
+  floats(length: number): Float32Array;
+  /** Room for a number for each entry of a row. */
+  list(): At;
 }
 
-/** The address of a copy in the thread's arena. */
-export function placed(thread: Thread, values: Float32Array): At {
-  const copy = thread.allocate(values.length, 'f32');
-  copyBytes(copy, values);
-  return copy.byteOffset;
-}
-
-/** The kernels on a thread's arena, for rows of up to `longest` entries. */
-export function factorKernels(
-  thread: Thread,
-  { stride, longest, others }: { stride: number; longest: number; others: Others },
-): { kernels: FactorKernels; otherFactors: At } {
+/** For rows of up to `longest` entries, in up to `columns` columns. */
+export function workspaceOf(
+  thread: LockstepThread<unknown>,
+  stride: number,
+  columns: number,
+  longest: number,
+): Workspace {
   const kernels = thread.instantiate<FactorKernels>(binary);
-  const counting = thread.allocate(stride + BATCH, 'i32');
+  const floats = (length: number): Float32Array => thread.allocate(Float32Array, length);
+  const list = (): At => floats(longest + LANES).byteOffset;
+  const others = { factors: floats(columns * stride), scalars: floats(columns) };
+  const counting = thread.allocate(Int32Array, stride + BATCH);
   for (let j = 0; j < counting.length; j++) counting[j] = j;
-  const tables = [others.factors, others.scalars].map((table) => placed(thread, table));
-  const scratch = [longest + LANES, longest + LANES, 6 * (stride + LANES)].map(
-    (length) => thread.allocate(length, 'f32').byteOffset,
-  );
-  kernels.setTables(4 * stride, ...tables, counting.byteOffset, ...scratch);
-  return { kernels, otherFactors: tables[0] };
+  const tables = [others.factors, others.scalars, counting].map(({ byteOffset }) => byteOffset);
+  kernels.setTables(4 * stride, ...tables, list(), list(), floats(6 * (stride + LANES)).byteOffset);
+  return { kernels, stride, others, floats, list };
 }

@@ -180,10 +180,9 @@ export function multiply(out: usize, bytes: usize, matrix: usize, x: usize, coun
   addRows(out, bytes, matrix, bytes, counting, x, 4, count);
 }
 
-/** out += m·LᵀR, in 64 bits. L and R have `count` rows of `bytes`, and of L `height` columns count. */
+/** out += LᵀR, in 64 bits. L and R have `count` rows of `bytes`, and of L `height` columns count. */
 export function addProducts(
   out: usize,
-  m: f64,
   left: usize,
   right: usize,
   bytes: usize,
@@ -191,7 +190,6 @@ export function addProducts(
   count: i32,
 ): void {
   const row = vector(0);
-  const weight = f64x2.splat(m);
   for (let k = 0; k < height; k++, out += 2 * bytes) {
     // Of a symmetric product the lower triangle is enough.
     const needed = left == right ? min(bytes, (<usize>(4 * k + 128)) & ~127) : bytes;
@@ -199,7 +197,7 @@ export function addProducts(
     addRows(row, needed, right, bytes, counting, left + 4 * k, bytes, count);
     for (let at: usize = 0; at < needed; at += 8) {
       const pair = f64x2.promote_low_f32x4(v128.load64_zero(row + at));
-      v128.store(out + 2 * at, f64x2.add(v128.load(out + 2 * at), f64x2.mul(weight, pair)));
+      v128.store(out + 2 * at, f64x2.add(v128.load(out + 2 * at), pair));
     }
   }
 }

@@ -1,7 +1,7 @@
 // The public calls with their defaults, each beside the quickest peer of the same held-out quality.
 // Usage: npm run bench -- defaults [--rows ROW,…] [--shapes SHAPE,…] [--ours]
 import { figure, type Selection, type Target } from '../report.mjs';
-import { SHAPES, type ShapeName, type Task } from './shapes.mjs';
+import { GROWN, SHAPES, type ShapeName, type Task } from './shapes.mjs';
 import {
   ourFit,
   ourProcess,
@@ -73,7 +73,9 @@ function duel(
   return [shape, measure];
 }
 
-const IN_MEMORY = (Object.keys(SHAPES) as ShapeName[]).filter((shape) => shape !== 'news20');
+const IN_MEMORY = (Object.keys(SHAPES) as ShapeName[]).filter(
+  (shape) => shape !== 'news20' && !(shape in GROWN),
+);
 const FOR_SVM: ShapeName[] = ['one-hot', 'w7a', 'covertype', 'text-2', 'text-20', 'text-105'];
 const [SMALL_FILES, LARGE_FILES]: ShapeName[][] = [
   ['one-hot', 'w7a', 'text-2'],
@@ -127,6 +129,14 @@ const ROWS: Record<string, Line[]> = {
     costOfSearch(shape),
   ]),
   svm: FOR_SVM.map((shape) => duel('SVM', ['svm', shape, 'given'], aimInMemory)),
+  grown: [
+    ...(Object.keys(GROWN) as ShapeName[]).map((shape) =>
+      duel('λ given', [SHAPES[shape].task, shape, 'given'], () => 1.5),
+    ),
+    ...(['one-hot-x30', 'w7a-x30', 'text-2-x25'] as const).map((shape) =>
+      duel('SVM', ['svm', shape, 'given'], () => 1.5),
+    ),
+  ],
   ...Object.fromEntries(
     CLASSIFIERS.map((task) => {
       const line = (shape: ShapeName, aimFor: (seconds: number) => number | null): Line =>

@@ -13,7 +13,7 @@ export interface Shape {
   lambda: number;
 }
 
-export const SHAPES = {
+const ORIGINALS = {
   dense: { title: '50,000 × 22, dense', task: 'logistic', lambda: 1e-4 },
   'one-hot': { title: 'a9a, one-hot', task: 'logistic', lambda: 1e-4 },
   w7a: { title: 'w7a', task: 'logistic', lambda: 1e-4 },
@@ -27,6 +27,21 @@ export const SHAPES = {
   regression: { title: 'regression, 465,000 × 53', task: 'linear', lambda: 1e-6 },
   lasso: { title: 'lasso, 20,000 × 300', task: 'lasso', lambda: 0.03 },
 } satisfies Record<string, Shape>;
+
+function repeated(name: keyof typeof ORIGINALS, times: number): Shape {
+  return { ...ORIGINALS[name], title: `${ORIGINALS[name].title}, ${times} times over` };
+}
+
+/** The small shapes, with their rows repeated until a peer needs about half a second. */
+export const GROWN = {
+  'dense-x25': repeated('dense', 25),
+  'one-hot-x30': repeated('one-hot', 30),
+  'w7a-x30': repeated('w7a', 30),
+  'text-2-x25': repeated('text-2', 25),
+  'lasso-x10': repeated('lasso', 10),
+};
+
+export const SHAPES = { ...ORIGINALS, ...GROWN };
 
 export type ShapeName = keyof typeof SHAPES;
 

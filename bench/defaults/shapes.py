@@ -7,6 +7,7 @@ import gzip
 import pickle
 import sys
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 from scipy import sparse
@@ -141,10 +142,16 @@ SHAPES: dict[str, Callable[[], Split]] = {
     "lasso": lasso,
 }
 
-split = SHAPES[shape]()
+# The shape NAME-xN has the training rows of NAME, N times over.
+name, _, times = shape.partition("-x")
+X, y, *test = SHAPES[name]()
+copies = int(times or 1)
 # Both sides read Fashion-MNIST's own files.
 if shape != "fashion":
-    write_libsvm(*split[:2], f"{folder}/{shape}.train")
-    write_libsvm(*split[2:], f"{folder}/{shape}.test")
+    write_libsvm(X, y, f"{folder}/{shape}.train")
+    write_libsvm(*test, f"{folder}/{shape}.test")
+    path = Path(f"{folder}/{shape}.train")
+    path.write_bytes(path.read_bytes() * copies)
+X = sparse.vstack([X] * copies, format="csr") if sparse.issparse(X) else np.vstack([X] * copies)
 with open(f"{folder}/{shape}.pickle", "wb") as file:
-    pickle.dump(split, file)
+    pickle.dump((X, np.tile(y, copies), *test), file)

@@ -76,3 +76,26 @@ test.each([1, 2])(
     }
   },
 );
+
+function* passOn(length, thread) {
+  const tables = [0, 1].map((source) => new Int32Array(source === 0 ? length : 3));
+  tables[thread.index].fill(thread.index + 1);
+  yield tables.map((values, source) => ({ values, source }));
+  return tables.map((values) => values.at(-1));
+}
+
+test.each([
+  [5, 0],
+  [2 ** 23 + 1, 1],
+])('an array of %i numbers is passed on with %i jobs of its own', async (length, expected) => {
+  let fetches = 0;
+  const engine = {
+    sum: async (task, [first, second], add) => add(await task(first), await task(second)),
+    fetch: async (anchors) => (fetches++, [...anchors]),
+  };
+  const program = ship('it', withContext(length, passOn));
+  const inputs = [0, 1].map((index) => ({ program, index, count: 2, shares: [], commits: [] }));
+  const ends = await runByJobs(engine, inputs, {}, () => undefined);
+  expect(ends.flatMap(({ result }) => result)).toEqual([1, 2, 1, 2]);
+  expect(fetches).toBe(expected);
+});

@@ -8,7 +8,9 @@ export const MAX_NEWTON_FEATURES = 2000;
  * The Hessian is made of a sample that has so many values for each row of the data, which costs about a third
  * of a pass. One that is constant is made only once, and may cost more.
  */
-const HESSIAN_SAMPLE = { valuesPerRow: 10, ifConstant: 200, minRowsPerFeature: 8 };
+const HESSIAN_SAMPLE = { valuesPerRow: 10, ifConstant: 50 };
+/** Steps with an L1 term have no corrections to make up for a rough Hessian. */
+const MIN_ROWS_PER_FEATURE = { smooth: 8, l1: 128 };
 /** With a tolerance above this, a rough answer will do. */
 export const ROUGH_TOLERANCE = 1e-6;
 export const SMALLEST_TOLERANCE = 1e-14;
@@ -49,10 +51,11 @@ export function planBatch(
   const plan = { hessianPart: Number(isNewton), tolerance };
   if (!isNewton || !isLinear(problem)) return plan;
   const { summary, loss, blocks, penalty } = problem;
-  // A sample would miss an outlier. Steps with an L1 term have no corrections to make up for one, and exact
-  // least squares would need many.
-  if (inflation > 1 || penalty.l1 > 0 || (!loss.curvature && asked <= ROUGH_TOLERANCE)) return plan;
-  const { valuesPerRow, ifConstant, minRowsPerFeature } = HESSIAN_SAMPLE;
+  const hasL1 = penalty.l1 > 0;
+  // A sample would miss an outlier. With an L1 term, or for least squares, all digits would take many steps.
+  if (inflation > 1 || ((hasL1 || !loss.curvature) && asked <= ROUGH_TOLERANCE)) return plan;
+  const { valuesPerRow, ifConstant } = HESSIAN_SAMPLE;
+  const minRowsPerFeature = MIN_ROWS_PER_FEATURE[hasL1 ? 'l1' : 'smooth'];
   const affordable = (loss.curvature ? valuesPerRow : ifConstant) / (blocks * summary.entries);
   const needed = (minRowsPerFeature * (summary.usedFeatures + 1)) / summary.rows;
   return { ...plan, hessianPart: Math.min(1, Math.max(needed, affordable * summary.rows)) };

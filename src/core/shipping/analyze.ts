@@ -132,6 +132,8 @@ function outerUses(
     const own = references.filter((reference) => reference.identifier.name === name);
     const mentions = own.map((reference) => reference.identifier as Node);
     const assigned = own.some((reference) => reference.isWrite());
+    // It is the same on every thread, and to look an outer name up costs more than an empty round.
+    if (name === 'undefined' && !assigned) continue;
     uses.set(name, describeUse(mentions, assigned, parents));
   }
   return uses;

@@ -68,7 +68,7 @@ export class SparkCluster implements Cluster {
           needs,
           keeping: collects ? -1 : 0,
           // Else all that is cut from one partition would stay on its executor, for good.
-          spreads: !collects && sharesPlaces(needs),
+          spreads: job.spreads ?? (!collects && sharesPlaces(needs)),
           holds: inputs,
           signal,
         }),

@@ -20,6 +20,8 @@ export interface Job {
   bytes: number;
   /** Whether the caller will read the partitions in the results, which a cluster otherwise keeps. */
   collects?: boolean;
+  /** Whether a cluster should use all its executors, wherever the inputs lie. */
+  spreads?: boolean;
   onNote?: (note: unknown) => void;
   /** Kept by a caller that repeats a job, for the engine to note how quickly it goes. */
   pace?: { millisPerByte?: number };

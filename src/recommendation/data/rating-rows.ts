@@ -38,6 +38,13 @@ export interface Merging {
   isOrdered: boolean;
 }
 
+/** A row for each weight, from row `start` on, and the blocks that have them. */
+interface Cut {
+  sources: { block: Partition; first: number }[];
+  start: number;
+  weights: Float32Array;
+}
+
 export function blockOf({ offsets, columns, values, width }: RatingMatrix): Partition {
   const lists = { indices: { data: columns, offsets }, values: { data: values, offsets } };
   const count = offsets.length - 1;
@@ -109,8 +116,8 @@ export class RatingRows {
     return RatingRows.exchanged(dealColumns, inputs, { lengths }, place);
   }
 
-  /** What `joinRows` needs to make a partition of the rows from each edge up to the next. */
-  cuts(edges: number[], weights: Float32Array): Parameters<typeof joinRows>[0][] {
+  /** The rows from each edge up to the next. */
+  cuts(edges: number[], weights: Float32Array): Cut[] {
     const all = this.inputs();
     return edges.slice(1).map((end, p) => {
       const start = edges[p];
@@ -161,8 +168,9 @@ export async function splitForThreads(
   const { count, place } = sides[0];
   const edges = sides.map(({ lengths }) => edgesOf(lengths, threads, rowCost));
   const cuts = sides.map((side, s) => side.cuts(edges[s], weights[s]));
-  const inputs = cuts[0].flatMap((_, thread) => cuts.map((own) => own[thread]));
-  const partitions = await place.engine.run(joinRows, inputs, jobOver(count, place));
+  const inputs = cuts[0].map((_, thread) => cuts.map((own) => own[thread]));
+  const job = { ...jobOver(count, place), spreads: true };
+  const partitions = (await place.engine.run(joinRows, inputs, job)).flat();
   return { data: Dataset.of(place.engine, partitions), edges };
 }
 
@@ -199,15 +207,11 @@ export function joinEntries(input: { merging?: Merging; received: TimedMatrix[] 
   return { block: blockOf(matrix), lengths: rowLengths(matrix) };
 }
 
-/** A row for each weight, from row `start` on. */
-export function joinRows(input: {
-  sources: { block: Partition; first: number }[];
-  start: number;
-  weights: Float32Array;
-}): Partition {
-  const { sources, start, weights } = input;
-  const runs = sources.map(({ block, first }) =>
-    rowsBetween(matrixIn(block), Math.max(0, start - first), start + weights.length - first),
-  );
-  return { ...blockOf(stacked(runs, 0)), size: 0, weights: sharedCopy(Float64Array, weights) };
+export function joinRows(cuts: Cut[]): Partition[] {
+  return cuts.map(({ sources, start, weights }) => {
+    const runs = sources.map(({ block, first }) =>
+      rowsBetween(matrixIn(block), Math.max(0, start - first), start + weights.length - first),
+    );
+    return { ...blockOf(stacked(runs, 0)), size: 0, weights: sharedCopy(Float64Array, weights) };
+  });
 }

@@ -36,5 +36,8 @@ export async function summaryOf(
     ...(notes.length > 0 ? ['', ...notes.map(messageOf)] : []),
     ...listings.flatMap(({ title, rows }) => ['', `${title}:`, ...aligned(rows)]),
   ];
-  return { lines, json: { baseline: baseline.metrics, ...(shown && { intervals }), ...facts } };
+  return {
+    lines,
+    json: { baseline: baseline.metrics, ...(shown && { intervals: shown }), ...facts },
+  };
 }

@@ -10,7 +10,8 @@ import { roundsOf } from '../../src/topic/training/schedule';
 import { bagsOf, rowsOfWords } from '../../src/io/documents/bags';
 import { Tokens } from '../../src/topic/data/tokens';
 import { forEachCount } from '../../src/topic/model/topic-counts';
-import { countsInTable, joined } from '../../src/topic/training/counting';
+import { joined } from '../../src/linalg/typed-arrays';
+import { countsInTable } from '../../src/topic/training/counting';
 import { distance, generator, range, sum } from '../support/generated';
 
 /** A chain whose logical threads all run here, a pass at a time. */

@@ -78,6 +78,7 @@ export function defaultPartitions(engine: Engine, work: number, unit: number, by
 }
 
 /** For a round in lockstep that takes one thread so long: as many as each have about as much work as the round costs. */
-export function threadsThatPay({ limits, parallelism }: Engine, millis: number): number {
+export function threadsThatPay(engine: Engine, millis: number): number {
+  const { limits, parallelism } = engine;
   return Math.max(1, Math.min(parallelism, Math.round(millis / limits.roundMillis)));
 }

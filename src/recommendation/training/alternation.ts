@@ -33,7 +33,7 @@ export interface Alternated extends Record<SideName, Vectors> {
 type Progress = [loss: number, iterations: number];
 
 /** About how many ratings times factors a thread goes through in a millisecond of a round. */
-const FACTORS_PER_MILLI = 400_000;
+const FACTORS_PER_MILLI = 1_000_000;
 
 /** `afterIteration` hears of the last stage. */
 export async function alternate(

@@ -16,6 +16,9 @@ const USUAL_PROTOTYPES = {
   error: Error.prototype,
 };
 
+/** Only a new value is worth going through the loaded modules, which takes longer than an empty round. */
+const lookedUp = new WeakSet<object>();
+
 /** One walk over everything that a value can reach. A queue, so that depth is no limit. */
 export class Capture {
   readonly nodes: GraphNode[] = [];
@@ -98,8 +101,11 @@ export class Capture {
 
   /** The node for something that the other thread can look up, if it is such a thing. */
   known(value: object): GraphNode | undefined {
-    if (!this.refreshed) refreshKnown();
-    this.refreshed = true;
+    if (!this.refreshed && !lookedUp.has(value)) {
+      refreshKnown();
+      this.refreshed = true;
+    }
+    lookedUp.add(value);
     return knownNode(value);
   }
 

@@ -60,7 +60,8 @@ export async function alternate(
   await runInLockstep(data, withContext(plan, alternation), {
     shares: users.edges.length - 1,
     threads: maxThreadNum || threadsThatPay(engine, (rows.count * stride) / FACTORS_PER_MILLI),
-    cost: (passes * stride) / 16,
+    // Understated, since new workers take as long to warm up as a fit of 100,000 ratings.
+    cost: (passes * stride) / 128,
     onCommit: (progress) => afterIteration?.(...progress),
     onResult: (end) => ends.push(end),
     signal,

@@ -29,6 +29,8 @@ export interface BatchSettings extends RunSettings {
 
 /** Keeps the curvature from vanishing where every margin is huge. */
 const MIN_CURVATURE = 1e-8;
+/** Their copy takes 600 MB, and as long to make as it saves in about ten passes. */
+const MAX_PACKED_VALUES = 5e7;
 
 /** The mean loss of each fold, for weights of this length. */
 export async function meanLosses(
@@ -43,10 +45,13 @@ export async function meanLosses(
   if (!isLinear(problem)) return [new MeanLoss(problem, ownLayout(length), rows, settings)];
   const plain = layOut(problem, 'f64', standardize);
   const layout = standardize ? withUnits(problem, plain) : plain;
-  // Newton's method makes too few passes for a packed copy to pay.
-  const laid = settings.hessianPart === 0 ? rows.packRows(withContext(layout, packInLayout)) : rows;
+  // Newton's method makes too few passes for a packed copy to pay. A huge one is worth it only for a search.
+  const isPacked =
+    settings.hessianPart === 0 &&
+    (folding !== null || problem.summary.entries <= MAX_PACKED_VALUES);
+  const laid = isPacked ? rows.packRows(withContext(layout, packInLayout)) : rows;
   const folds = await foldsOf(laid as Dataset<ArenaRow>, folding, signal);
-  return folds.map((fold) => new MeanLoss(problem, layout, fold, settings));
+  return folds.map((fold) => new MeanLoss(problem, layout, fold, settings, isPacked));
 }
 
 /** Which rows a pass trains on. */
@@ -73,6 +78,7 @@ export class MeanLoss {
     private readonly layout: Layout,
     rows: Dataset<unknown>,
     settings: BatchSettings,
+    private readonly isPacked = true,
   ) {
     const { miniBatchFraction, seed, signal } = settings;
     this.shape = shapeOf(layout, problem.blocks);
@@ -158,7 +164,7 @@ export class MeanLoss {
     };
     if (!isFinite(v)) return overflow;
     const measure = measures && isLinear(problem) ? this.measureOf(taken) : null;
-    const layout = this.hasMatrices ? this.layout : null;
+    const layout = this.isPacked ? null : this.layout;
     rdd.setProcessFactory(
       isLinear(problem)
         ? withContext({ loss: problem.loss, shape, layout, ...taken, measure }, sumGradients)

@@ -30,6 +30,7 @@ CORES = len(os.sched_getaffinity(0))
 # A solver that takes this many times as long as the best on one thread may still win on several.
 FINALIST_FACTOR = 2
 MAX_FINALISTS = 3
+SHORT_TRIAL = 0.6
 
 warnings.simplefilter("ignore")
 task, mode, path, penalty, action, our_loss = sys.argv[1:]
@@ -77,14 +78,19 @@ def processor_seconds() -> float:
 
 
 def run_trial(solver: Solver, tolerance: float, cap: float) -> dict:
-    def work() -> dict:
-        threadpool_limits(1)
-        solver.prepare()
+    def once() -> dict:
         start = processor_seconds()
         signal.setitimer(signal.ITIMER_PROF, cap)
         predict = solver.fit(tolerance, cap) if solver.words else solver.fit(tolerance)
         signal.setitimer(signal.ITIMER_PROF, 0)
         return {"seconds": processor_seconds() - start, "loss": predict and loss_of(predict)}
+
+    def work() -> dict:
+        threadpool_limits(1)
+        solver.prepare()
+        first = once()
+        # A first fit may cost a tenth of a second more than later ones, which would hide a quick solver.
+        return once() if first["seconds"] < SHORT_TRIAL and not solver.words else first
 
     return in_child(work) or {"seconds": cap, "loss": None}
 

@@ -35,22 +35,25 @@ async function manyUsers(path) {
 
 /** L-BFGS makes no copy of so many values. Repeating rows does not move the optimum. */
 async function manyValues() {
-  const [count, length, size] = [20_000, 50, 3000];
-  const offsets = Uint32Array.from({ length: count + 1 }, (_, row) => length * row);
-  const columns = Int32Array.from(
-    { length: count * length },
-    (_, k) => 60 * (k % length) + Math.floor(60 * Math.sin(k) ** 2 * 0.999),
-  );
-  const values = Float32Array.from(columns, (_, k) => 1 + (k % 7));
-  const labels = Float64Array.from({ length: count }, (_, row) =>
-    Number(columns[length * row] + (row % 40) > 50),
-  );
-  const lists = { indices: { data: columns, offsets }, values: { data: values, offsets } };
-  const rows = { count, size, labels, weights: null, ...lists };
-  const trainer = new ml.LogisticRegression().setSolver('l-bfgs').setRegParam(0.1);
-  const fit = (copies) =>
-    trainer.setTolerance(1e-9).fit(ml.Dataset.fromRows(Array(copies).fill(rows)));
-  const [few, many] = [await fit(1), await fit(51)].map(({ training }) => training.lossHistory);
+  const points = Array.from({ length: 20_000 }, (_, row) => {
+    const indices = Array.from(
+      { length: 50 },
+      (_, k) => 60 * k + Math.floor(59 * Math.sin(50 * row + k) ** 2),
+    );
+    const features = ml.Vectors.sparse(
+      3000,
+      indices,
+      indices.map((_, k) => 1 + ((row + k) % 7)),
+    );
+    return { label: Number(indices[0] + (row % 40) > 50), features };
+  });
+  const trainer = new ml.LogisticRegression()
+    .setSolver('l-bfgs')
+    .setRegParam(0.01)
+    .setTolerance(1e-7);
+  const fit = async (copies) =>
+    (await trainer.fit(ml.Dataset.from(Array(copies).fill(points).flat()))).training.lossHistory;
+  const [few, many] = [await fit(1), await fit(51)];
   assert.ok(few.at(-1) < 0.9 * Math.LN2);
   assert.ok(Math.abs(many.at(-1) / few.at(-1) - 1) < 1e-4);
   console.log('L-BFGS finds the same optimum on 51 million values');

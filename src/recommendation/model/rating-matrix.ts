@@ -8,7 +8,7 @@ export interface RatingMatrix {
   width: number;
 }
 
-export function rowLengths({ offsets }: RatingMatrix): Float64Array {
+export function rowLengths({ offsets }: Pick<RatingMatrix, 'offsets'>): Float64Array {
   return new Float64Array(offsets.length - 1).map((_, row) => offsets[row + 1] - offsets[row]);
 }
 

@@ -4,6 +4,7 @@ import { sumOverShares, type LockstepThread, type RowBlock, type Summand } from 
 import { sharedArray, type FloatArray } from '../../linalg/typed-arrays';
 import { copyBytes } from '../../platform/copy';
 import type { SideName } from '../model/factorization';
+import { rowLengths } from '../model/rating-matrix';
 import type { At, Workspace } from './kernels/factors';
 
 /** A vector for each of a thread's rows. They enter the kernel's memory a block at a time. */
@@ -71,10 +72,8 @@ export class Half {
       if (edges[s] === edges[s + 1]) return [];
       const range = ranges[side === 'users' ? 0 : ranges.length - 1];
       let first = edges[s];
-      const { weights, values } = range.rows;
-      this.weights.set(weights as Float64Array, first - this.first);
-      for (let row = 0; row < range.end; row++)
-        this.lengths[first - this.first + row] = values.offsets[row + 1] - values.offsets[row];
+      this.weights.set(range.rows.weights as Float64Array, first - this.first);
+      this.lengths.set(rowLengths(range.rows.values), first - this.first);
       return thread.blocksOf(range).map((block) => {
         most = Math.max(most, block.count);
         return { block, first: (first += block.count) - block.count };
